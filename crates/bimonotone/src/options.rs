@@ -12,7 +12,7 @@ use std::{
 };
 
 use crate::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     memory,
 };
 
@@ -76,7 +76,7 @@ impl Options {
         self
     }
 
-    /// Stops the job with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) soon after the flag is set.
+    /// Stops the job with [`ErrorKind::Cancelled`] soon after the flag is set.
     #[must_use]
     pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
         self.cancel = Some(flag);
@@ -120,6 +120,11 @@ impl Options {
             ))),
             _ => Ok(()),
         }
+    }
+
+    /// Whether an error is that of the time limit.
+    pub(crate) fn is_out_of_time(&self, error: &Error) -> bool {
+        error.kind() == ErrorKind::Limit && self.require_time(0.0).is_err()
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -48,8 +48,8 @@ impl Symmetric {
         let column_starts: Vec<usize> =
             (0..=size as u64).map(|column| entries.partition_point(|&key| key < column << 32)).collect();
         let slot = |&key: &u64| {
-            let start = column_starts[(key >> 32) as usize];
-            (start + entries[start..].iter().take_while(|&&other| other < key).count()) as u32
+            let [start, end] = [0, 1].map(|next| column_starts[(key >> 32) as usize + next]);
+            (start + entries[start..end].partition_point(|&other| other < key)) as u32
         };
         let slots = pairs.iter().map(slot).collect();
         let rows: Vec<usize> = entries.iter().map(|&key| key as u32 as usize).collect();

@@ -5,8 +5,8 @@
 
 use super::{
     integral::{masses, second_moments},
-    mesh::{Mesh, Site},
-    poles::{Poles, Rectangle},
+    mesh::{Hinge, Mesh, Site},
+    poles::Poles,
 };
 use crate::{error::Result, options::Options, sparse::Symmetric};
 
@@ -43,30 +43,16 @@ impl Condition {
 
 pub(super) struct Solution {
     pub sites: Vec<Site>,
-    /// By pole: the function, and the pole's own height. Under a rectangle's condition that may be lower.
+    /// By pole.
     pub values: Vec<f64>,
-    pub heights: Vec<f64>,
-    /// By pole: its weight, with what the rectangles' multipliers move to it or from it.
-    pub loads: Vec<f64>,
-    /// By fold: how far it bends, and the multiplier of that condition.
-    pub folds: Vec<[f64; 2]>,
-    /// The poles of each rectangle, and its multiplier.
-    pub rectangles: Vec<([usize; 4], f64)>,
+    /// By hinge.
+    pub multipliers: Vec<f64>,
     /// The most by which a condition fails.
     pub violation: f64,
-    /// The mean log-likelihood of the poles' heights, once the density is scaled to mass 1.
+    /// The mean log-likelihood, once the density is scaled to mass 1.
     pub likelihood: f64,
     /// Whether the method met its tolerances.
     pub is_accurate: bool,
-}
-
-/// The poles round a fold, with factors whose sum is positive where the function bends down.
-pub(super) fn bend_terms(poles: &Poles, fold: &crate::tent::Fold) -> [(usize, f64); 4] {
-    let ([a, b], [c, d]) = (fold.ends, fold.apexes);
-    let terms = [(a, [d, b, c]), (b, [d, c, a]), (c, [d, a, b]), (d, [a, c, b])]
-        .map(|(pole, rest)| (pole, poles.area(rest)));
-    let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
-    terms.map(|(pole, factor)| (pole, factor / largest))
 }
 
 struct Problem {
@@ -74,8 +60,6 @@ struct Problem {
     triangles: Vec<([usize; 3], f64)>,
     /// The weight on each variable.
     weights: Vec<f64>,
-    /// Variables from this one on are heights of poles in rectangles.
-    first_height: usize,
     give: f64,
     /// The mean product of slack and multiplier at which the method stops.
     least_product: f64,
@@ -87,75 +71,41 @@ struct Problem {
 pub(super) fn solve(
     poles: &Poles,
     mesh: &Mesh,
-    rectangles: &[Rectangle],
+
     flat: impl Fn(usize) -> bool,
     start: &[f64],
     give: f64,
     options: &Options,
 ) -> Result<Solution> {
     let sites = mesh.locate(poles);
-    let mut x = Vec::new();
-    let mut number = |slot: &mut Option<usize>, value: f64| {
-        *slot.get_or_insert_with(|| {
-            x.push(value);
+    let (mut x, mut value_at) = (Vec::new(), vec![None; poles.len()]);
+    let mut variable = |pole: usize| {
+        *value_at[pole].get_or_insert_with(|| {
+            x.push(start[pole]);
             x.len() - 1
         })
     };
-    let (mut value_at, mut height_at) = (vec![None; poles.len()], vec![None; poles.len()]);
-    let triangle = |&corners: &[usize; 3]| {
-        (corners.map(|pole| number(&mut value_at[pole], start[pole])), poles.area(corners))
+    let triangles: Vec<([usize; 3], f64)> =
+        mesh.triangles.iter().map(|&corners| (corners.map(&mut variable), poles.area(corners))).collect();
+    let condition = |hinge: &Hinge| {
+        let terms = hinge.terms.map(|(pole, factor)| (value_at[pole].unwrap_or(0), factor));
+        Condition::new(terms, hinge.folds.iter().all(|&fold| flat(fold)))
     };
-    let triangles: Vec<([usize; 3], f64)> = mesh.triangles.iter().map(triangle).collect();
-    let first_height = value_at.iter().flatten().count();
-    let mut conditions = Vec::new();
-    for (at, fold) in mesh.folds.iter().enumerate() {
-        let terms = bend_terms(poles, fold).map(|(pole, factor)| (value_at[pole].unwrap_or(0), factor));
-        conditions.push(Condition::new(terms, flat(at)));
-    }
+    let conditions = mesh.hinges.iter().map(condition).collect();
     let interpolation = |pole: usize| triangles[sites[pole].triangle].0.into_iter().zip(sites[pole].shares);
-    for rectangle in rectangles {
-        let variables =
-            rectangle.poles.map(|pole| number(&mut height_at[pole], mesh.interpolate(sites[pole], start)));
-        conditions.push(Condition::new(variables.into_iter().zip(Rectangle::SIGNS), false));
-    }
     let mut weights = vec![0.0; x.len()];
-    for (pole, height) in height_at.iter().enumerate() {
-        if let &Some(height) = height {
-            weights[height] = poles.weight(pole);
-            conditions.push(Condition::new(interpolation(pole).chain([(height, -1.0)]), false));
-        } else {
-            interpolation(pole).for_each(|(variable, share)| weights[variable] += share * poles.weight(pole));
-        }
+    for (pole, weight) in poles.weights.iter().enumerate() {
+        interpolation(pole).for_each(|(variable, share)| weights[variable] += share * weight);
     }
     let least_product = (1e-7 / poles.weights.len() as f64).min(give / 50.0).min(1e-9);
-    let problem =
-        Problem { least_product, triangles: triangles.clone(), weights, first_height, give, conditions };
+    let problem = Problem { least_product, triangles: triangles.clone(), weights, give, conditions };
     let (multipliers, is_accurate) = problem.minimise(&mut x, options)?;
     let values: Vec<f64> = (0..poles.len())
         .map(|pole| interpolation(pole).map(|(variable, share)| share * x[variable]).sum())
         .collect();
-    let heights: Vec<f64> =
-        height_at.iter().zip(&values).map(|(height, &value)| height.map_or(value, |at| x[at])).collect();
-    let (of_folds, rest) = multipliers.split_at(mesh.folds.len());
-    let (of_rectangles, mut of_heights) = (&rest[..rectangles.len()], rest[rectangles.len()..].iter());
-    let loads = (0..poles.len())
-        .map(|pole| height_at[pole].and_then(|_| of_heights.next().copied()).unwrap_or(poles.weight(pole)));
     let total: f64 = poles.weights.iter().sum();
-    let mean =
-        poles.weights.iter().zip(&heights).map(|(weight, height)| weight * height).sum::<f64>() / total;
+    let mean = poles.weights.iter().zip(&values).map(|(weight, value)| weight * value).sum::<f64>() / total;
     Ok(Solution {
-        loads: loads.collect(),
-        folds: problem
-            .conditions
-            .iter()
-            .zip(of_folds)
-            .map(|(condition, &multiplier)| [condition.value(&x), multiplier])
-            .collect(),
-        rectangles: rectangles
-            .iter()
-            .map(|rectangle| rectangle.poles)
-            .zip(of_rectangles.iter().copied())
-            .collect(),
         violation: problem
             .conditions
             .iter()
@@ -167,7 +117,7 @@ pub(super) fn solve(
             - problem.masses(&x).iter().sum::<f64>().ln(),
         sites,
         values,
-        heights,
+        multipliers,
         is_accurate,
     })
 }
@@ -210,11 +160,11 @@ impl Problem {
             (-change.slacks[at] / state.slacks[at]).max(-change.multipliers[at] / state.multipliers[at])
         };
         // A height far out in a tail has next to no mass, and may move by a part of its depth.
-        let peak = state.x[..self.first_height].iter().copied().fold(f64::MIN, f64::max);
+        let peak = state.x.iter().copied().fold(f64::MIN, f64::max);
         let movement = |at: usize| change.x[at].abs() / (2.0 + (peak - state.x[at]) / 2.0);
         self.inequalities()
             .map(|at| shrink(at) / 0.995)
-            .chain((0..self.first_height).map(movement))
+            .chain((0..state.x.len()).map(movement))
             .fold(1.0, f64::max)
             .recip()
     }
@@ -240,8 +190,6 @@ impl Problem {
             let mu = self.complementarity(&state, &state, 0.0);
             let mut descent: Vec<f64> =
                 self.weights.iter().zip(self.masses(&state.x)).map(|(weight, mass)| weight - mass).collect();
-            // The barrier would push a weightless pole down for ever.
-            descent[self.first_height..].iter_mut().for_each(|part| *part += mu);
             self.conditions
                 .iter()
                 .zip(&state.multipliers)

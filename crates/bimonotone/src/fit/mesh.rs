@@ -1,5 +1,9 @@
 //! A triangulation of the support on some of the poles, and its division into convex cells.
 
+use std::collections::VecDeque;
+
+use smallvec::{SmallVec, smallvec};
+
 use super::poles::Poles;
 use crate::{
     geometry::{Turn, sides},
@@ -7,11 +11,87 @@ use crate::{
     tent::{Fold, folds, groups},
 };
 
+/// A triangle is a sliver beside one that has this many times its area.
+const SLIVER: f64 = 1e4;
+/// From each side of a triangle, a hinge is sought across at most this many slivers.
+const MOST_SLIVERS: usize = 16;
+
 pub(super) struct Mesh {
     pub triangles: Vec<[usize; 3]>,
     pub folds: Vec<Fold>,
+    /// One for each fold, in order, and then those across slivers.
+    pub hinges: Vec<Hinge>,
     /// For each triangle, the triangle across the side from each corner to the next.
     across: Vec<[Option<usize>; 3]>,
+}
+
+/// Two triangles between which a concave function bends down.
+///
+/// Rounding hides the slope of a sliver, and with it the bend at each of its sides. So the triangles that slivers lie
+/// between are compared directly.
+pub(super) struct Hinge {
+    pub triangles: [usize; 2],
+    /// Those on the way from one to the other.
+    pub folds: SmallVec<[usize; 2]>,
+    /// The first triangle's corners and the second's far one, with factors whose sum is positive for a bend down.
+    pub terms: [(usize, f64); 4],
+}
+
+impl Hinge {
+    fn new(
+        poles: &Poles,
+        triangles: [usize; 2],
+        folds: SmallVec<[usize; 2]>,
+        [a, b, c]: [usize; 3],
+        d: usize,
+    ) -> Self {
+        let terms = [(a, [d, b, c]), (b, [d, c, a]), (c, [d, a, b]), (d, [a, c, b])]
+            .map(|(pole, rest)| (pole, poles.area(rest)));
+        let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        Self { triangles, folds, terms: terms.map(|(pole, factor)| (pole, factor / largest)) }
+    }
+}
+
+fn hinges(poles: &Poles, triangles: &[[usize; 3]], folds: &[Fold]) -> Vec<Hinge> {
+    let plain = |(at, fold): (usize, &Fold)| {
+        Hinge::new(poles, fold.cells, smallvec![at], fold.left_triangle(), fold.apexes[1])
+    };
+    let mut hinges: Vec<Hinge> = folds.iter().enumerate().map(plain).collect();
+    let areas: Vec<f64> = triangles.iter().map(|&triangle| poles.area(triangle)).collect();
+    // By triangle: each fold, and the side of it that is beyond.
+    let mut exits = vec![SmallVec::<[(usize, usize); 3]>::new(); triangles.len()];
+    for (at, fold) in folds.iter().enumerate() {
+        (0..2).for_each(|side| exits[fold.cells[side]].push((at, 1 - side)));
+    }
+    for (first, &(fold, side)) in
+        exits.iter().enumerate().flat_map(|(first, exits)| exits.iter().map(move |exit| (first, exit)))
+    {
+        let is_sliver = |triangle: usize| SLIVER * areas[triangle] < areas[first];
+        if !is_sliver(folds[fold].cells[side]) {
+            continue;
+        }
+        let (mut seen, mut open) = (vec![first], VecDeque::from([(smallvec![fold], side)]));
+        while let Some((way, side)) = open.pop_front() {
+            let way: SmallVec<[usize; 2]> = way;
+            let Fold { cells, apexes, .. } = folds[way[way.len() - 1]];
+            if seen.contains(&cells[side])
+                || triangles[first].contains(&apexes[side]) && !is_sliver(cells[side])
+            {
+                continue;
+            }
+            seen.push(cells[side]);
+            if !is_sliver(cells[side]) {
+                hinges.push(Hinge::new(poles, [first, cells[side]], way, triangles[first], apexes[side]));
+            } else if seen.len() <= MOST_SLIVERS {
+                open.extend(
+                    exits[cells[side]]
+                        .iter()
+                        .map(|&(fold, side)| (way.iter().copied().chain([fold]).collect(), side)),
+                );
+            }
+        }
+    }
+    hinges
 }
 
 /// Where a pole lies.
@@ -26,7 +106,7 @@ pub(super) struct Site {
 
 /// What is known of a fold when cells are formed.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Bend {
+enum Bend {
     /// It must lie inside a cell.
     Forbidden,
     Flat,
@@ -37,7 +117,7 @@ pub(super) enum Bend {
 
 impl Bend {
     /// A fold that bends less than `least` is flat.
-    pub fn of(slack: f64, least: f64) -> Self {
+    fn of(slack: f64, least: f64) -> Self {
         match slack / least {
             ..1.0 => Self::Flat,
             ..10.0 => Self::Slight,
@@ -47,7 +127,7 @@ impl Bend {
 }
 
 impl Mesh {
-    pub fn new(triangles: Vec<[usize; 3]>) -> Self {
+    pub fn new(poles: &Poles, triangles: Vec<[usize; 3]>) -> Self {
         let folds = folds(triangles.iter().map(|triangle| &triangle[..]));
         let mut across = vec![[None; 3]; triangles.len()];
         for (fold, side) in folds.iter().flat_map(|fold| [(fold, 0), (fold, 1)]) {
@@ -55,7 +135,7 @@ impl Mesh {
             across[fold.cells[side]][start.expect("a fold is a side of both its cells")] =
                 Some(fold.cells[1 - side]);
         }
-        Self { triangles, folds, across }
+        Self { hinges: hinges(poles, &triangles, &folds), triangles, folds, across }
     }
 
     pub fn locate(&self, poles: &Poles) -> Vec<Site> {
@@ -103,11 +183,29 @@ impl Mesh {
             .sum()
     }
 
-    /// Groups the triangles into convex cells that meet face to face.
+    /// Groups the triangles into convex cells that meet face to face. A fold lies inside a cell if `values` bend there
+    /// by less than `least`, or if it must be `flat`.
     ///
     /// The bends of a concave function would do that by themselves. Rounding can leave a corner with a gap
     /// of π or more between bent folds; there slight bends are given up first, and then flat folds are cut.
-    pub fn cells(&self, poles: &Poles, mut bends: Vec<Bend>) -> Vec<Vec<usize>> {
+    pub fn cells(
+        &self,
+        poles: &Poles,
+        values: &[f64],
+        least: f64,
+        flat: impl Fn(usize) -> bool,
+    ) -> Vec<Vec<usize>> {
+        let mut bends: Vec<Bend> =
+            (0..self.folds.len()).map(|fold| if flat(fold) { Bend::Forbidden } else { Bend::Flat }).collect();
+        for Hinge { folds, terms, .. } in &self.hinges {
+            let is_flat = |&fold: &usize| bends[fold] == Bend::Flat;
+            if folds.iter().all(|fold| is_flat(fold) || flat(*fold))
+                && let Some(fold) = folds.iter().copied().find(is_flat)
+            {
+                bends[fold] =
+                    Bend::of(terms.iter().map(|&(pole, factor)| factor * values[pole]).sum(), least);
+            }
+        }
         let plane = &poles.plane;
         let mut rays: Vec<Vec<(usize, usize)>> = vec![Vec::new(); poles.len()];
         for (at, &Fold { ends: [a, b], .. }) in self.folds.iter().enumerate() {

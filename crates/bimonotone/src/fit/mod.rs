@@ -1,16 +1,15 @@
 //! Maximum-likelihood densities: log-concave, and log-concave and MTP2.
 //!
-//! [`search`] alternates two steps. [`cone`] finds the best concave function on a fixed [`mesh`]; then
-//! [`patch`] lets its [`cells`] bend freely, which measures what is left to gain and proposes the next mesh.
+//! Each model has its own [`search`], by [`patches`] or by [`creases`]. Both end on an exact tent ([`projection`]), on whose
+//! [`mesh`] the [`cone`] solver finds the best function; its flat pieces are then merged into a [`shape`].
 
-mod bfgs;
-mod cells;
 mod cone;
+mod creases;
 mod density;
 mod integral;
 mod mesh;
 mod observations;
-mod patch;
+mod patches;
 mod poles;
 mod projection;
 mod search;
@@ -50,11 +49,11 @@ pub enum Axis {
 pub enum Stop {
     /// The estimated gap to the optimum fell below the tolerance.
     GapClosed,
-    /// The estimate stayed higher, but many rounds of the widest search gained less than the tolerance.
+    /// The estimate stayed higher, but several rounds of the widest search gained less than the tolerance.
     NoMoreGain,
     /// The time limit came first.
     TimeLimit,
-    /// The search reached its limit on rounds or rectangles, or rounding errors ended it.
+    /// The search reached its limit on rounds, or rounding errors ended it.
     Stalled,
 }
 
@@ -72,7 +71,7 @@ pub struct FitReport {
     pub gap: Option<f64>,
     /// The gap that was asked for.
     pub tolerance: f64,
-    /// How many meshes were tried.
+    /// How many rounds the search took.
     pub rounds: usize,
 }
 

@@ -185,7 +185,7 @@ impl Observations {
             mean_log_likelihood: found.shape.likelihood - log_area,
             observations: self.rows,
             stop: found.stop,
-            gap: found.gap,
+            gap: found.gap(),
             tolerance: self.tolerance,
             rounds: found.rounds,
         };

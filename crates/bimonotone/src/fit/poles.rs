@@ -1,4 +1,4 @@
-//! The poles of a fit: the distinct samples, and under MTP2 the corners of some rectangles between them.
+//! The poles of a fit: the distinct samples, and under MTP2 some points with one sample's x and another's y.
 
 use dashu_ratio::RBig;
 use hashbrown::HashMap;
@@ -9,19 +9,7 @@ use crate::{
     tent::{Lift, UpperHull, insertion_order},
 };
 
-/// The condition `y[min] + y[max] ≥ y[p] + y[q]`, for p to the upper left of q.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Rectangle {
-    /// min, max, p, q.
-    pub poles: [usize; 4],
-    /// The last round in which it was new or binding.
-    pub used: usize,
-}
-
-impl Rectangle {
-    pub const SIGNS: [f64; 4] = [1.0, 1.0, -1.0, -1.0];
-}
-
+#[derive(Clone)]
 pub(super) struct Poles {
     /// The samples come first. They are scaled into the unit square, in an order that depends on nothing else.
     pub plane: Plane,
@@ -31,10 +19,12 @@ pub(super) struct Poles {
     pub neighbour: Vec<usize>,
     /// The corners of the support.
     pub support: Vec<usize>,
-    pub rectangles: Vec<Rectangle>,
+
     /// Each pole's rank among the samples' x and among their y, and the pole for each such pair.
     ranks: Vec<[usize; 2]>,
     by_ranks: HashMap<[usize; 2], usize>,
+    /// For each row, the samples' ranks in x, in order; and for each column those in y.
+    lines: [Vec<Vec<usize>>; 2],
     /// The side of the unit square, in the plane's working units.
     span: [f64; 2],
 }
@@ -56,22 +46,26 @@ impl Poles {
             }
             [along[0], along[len - 1]]
         });
+        let lines = [0, 1].map(|axis| {
+            let mut lines = vec![Vec::new(); len];
+            ranks.iter().for_each(|rank| lines[rank[1 - axis]].push(rank[axis]));
+            lines.iter_mut().for_each(|line| line.sort_unstable());
+            lines
+        });
         let mut poles = Self {
             weights: order.iter().map(|&at| samples[at].1).collect(),
             neighbour: (0..len).map(|pole| pole.saturating_sub(1)).collect(),
             support: Vec::new(),
-            rectangles: Vec::new(),
+
             by_ranks: ranks.iter().copied().zip(0..).collect(),
             span: plane.step().map(|step| step.to_f64().value().recip()),
             ranks,
+            lines,
             plane,
         };
         if model == Model::Mtp2 {
             for ends in [0, 1].map(|end| extremes.map(|along| along[end])) {
-                // A weightless corner of the support would sink for ever without its rectangle.
-                if poles.crossing(ends[0], ends[1]) >= len {
-                    poles.add_rectangle(ends, usize::MAX);
-                }
+                poles.crossing(ends[0], ends[1]);
             }
         }
         poles.support = poles.plane.hull_of((0..poles.len()).collect());
@@ -82,12 +76,40 @@ impl Poles {
         self.plane.len()
     }
 
-    pub fn weight(&self, pole: usize) -> f64 {
-        self.weights.get(pole).copied().unwrap_or(0.0)
-    }
-
     pub fn rank(&self, pole: usize) -> [usize; 2] {
         self.ranks[pole]
+    }
+
+    /// Whether another sample lies at these ranks, or on the way there along the row or column of this one.
+    pub fn has_sample_between(&self, sample: usize, ranks: [usize; 2]) -> bool {
+        let own = self.ranks[sample];
+        let axis = usize::from(own[0] == ranks[0]);
+        let line = &self.lines[axis][own[1 - axis]];
+        let at = line.partition_point(|&rank| rank < own[axis]);
+        let next = if ranks[axis] > own[axis] { line.get(at + 1) } else { line[..at].last() };
+        next.is_some_and(|next| next.abs_diff(own[axis]) <= ranks[axis].abs_diff(own[axis]))
+    }
+
+    /// The same poles, with the weight of each inner sample that has a twin very near by moved there.
+    pub fn without_twins(&self) -> Self {
+        let samples = 0..self.weights.len();
+        let grain = [0, 1].map(|axis| {
+            let mut values: Vec<f64> = samples.clone().map(|pole| self.offset(0, pole)[axis]).collect();
+            values.sort_by(f64::total_cmp);
+            (1e-7 * (values[3 * values.len() / 4] - values[values.len() / 4])).max(1e-15)
+        });
+        let key = |pole: usize| [0, 1].map(|axis| (self.offset(0, pole)[axis] / grain[axis]).round() as i64);
+        let mut first: HashMap<[i64; 2], usize> =
+            self.support.iter().map(|&pole| (key(pole), pole)).collect();
+        let mut merged = self.clone();
+        for pole in samples {
+            let twin = *first.entry(key(pole)).or_insert(pole);
+            if twin != pole && !self.support.contains(&pole) {
+                (merged.weights[twin], merged.weights[pole]) =
+                    (merged.weights[twin] + self.weights[pole], 0.0);
+            }
+        }
+        merged
     }
 
     /// The derivative of the integral over a triangle by the value at each corner. They add up to the integral.
@@ -110,14 +132,6 @@ impl Poles {
             self.neighbour.push(x_from);
             self.ranks.len() - 1
         })
-    }
-
-    /// Adds the rectangle with this falling diagonal, unless it is there.
-    pub fn add_rectangle(&mut self, [a, b]: [usize; 2], round: usize) {
-        let [p, q] = if self.ranks[a][0] < self.ranks[b][0] { [a, b] } else { [b, a] };
-        let poles = [self.crossing(p, q), self.crossing(q, p), p, q];
-        let is_new = self.rectangles.iter().all(|known| known.poles != poles);
-        self.rectangles.extend(is_new.then_some(Rectangle { poles, used: round }));
     }
 
     /// The offset from one pole to another, in the unit square.

@@ -2,9 +2,8 @@
 
 use super::{
     Model, cone,
-    mesh::{Bend, Mesh, fan},
+    mesh::{Mesh, fan},
     poles::Poles,
-    projection::{bimonotone_mesh, regular_mesh},
 };
 use crate::{error::Result, options::Options};
 
@@ -24,7 +23,7 @@ pub(super) struct Shape {
 
 impl Shape {
     fn new(poles: &Poles, cells: Vec<Vec<usize>>, values: Vec<f64>) -> Self {
-        let mesh = Mesh::new(cells.iter().flat_map(|cell| fan(cell)).collect());
+        let mesh = Mesh::new(poles, cells.iter().flat_map(|cell| fan(cell)).collect());
         let log_mass =
             mesh.triangles.iter().flat_map(|&triangle| poles.masses(triangle, &values)).sum::<f64>().ln();
         let weighted = mesh
@@ -37,31 +36,24 @@ impl Shape {
     }
 }
 
-/// The best function of the model near the one that `values` give on the mesh.
+/// The best function of the model on the mesh of a tent, which has the heights `start`.
 pub(super) fn finish(
-    poles: &mut Poles,
+    poles: &Poles,
     mesh: &Mesh,
-    values: &[f64],
+    start: &[f64],
     model: Model,
     options: &Options,
 ) -> Result<Shape> {
-    let (mesh, start) = &match model {
-        Model::Mtp2 => bimonotone_mesh(poles, mesh, values, options)?,
-        Model::LogConcave => regular_mesh(poles, mesh, values),
-    };
     let falls = |fold: usize| {
         model == Model::Mtp2 && poles.plane.falls(mesh.folds[fold].ends[0], mesh.folds[fold].ends[1])
     };
-    let solution = cone::solve(poles, mesh, &[], falls, start, GIVE, options)?;
+    let solution = cone::solve(poles, mesh, falls, start, GIVE, options)?;
     let merged = |values: &[f64], least: f64| -> Vec<Vec<usize>> {
-        let slack =
-            |fold| cone::bend_terms(poles, fold).iter().map(|&(pole, factor)| factor * values[pole]).sum();
-        let bend = |(at, fold)| if falls(at) { Bend::Forbidden } else { Bend::of(slack(fold), least) };
-        let cells = mesh.cells(poles, mesh.folds.iter().enumerate().map(bend).collect());
+        let cells = mesh.cells(poles, values, least, falls);
         cells.iter().map(|cell| mesh.corners(poles, cell)).collect()
     };
     // The start is the tent that the mesh was made from, so it is a function of the model whatever else fails.
-    let unpolished = || Ok(Shape::new(poles, merged(start, 1e-12), start.clone()));
+    let unpolished = || Ok(Shape::new(poles, merged(start, 1e-12), start.to_vec()));
     if !solution.is_accurate || solution.violation > 1e-6 {
         return unpolished();
     }
@@ -93,9 +85,9 @@ pub(super) fn single_cell(poles: &Poles, options: &Options) -> Result<Shape> {
 
 /// The best concave function that is linear on each cell.
 fn flatten(poles: &Poles, cells: &[Vec<usize>], start: &[f64], options: &Options) -> Result<cone::Solution> {
-    let mesh = Mesh::new(cells.iter().flat_map(|cell| fan(cell)).collect());
+    let mesh = Mesh::new(poles, cells.iter().flat_map(|cell| fan(cell)).collect());
     let cell_of: Vec<usize> =
         cells.iter().enumerate().flat_map(|(at, cell)| fan(cell).map(move |_| at)).collect();
     let is_inside = |fold: usize| cell_of[mesh.folds[fold].cells[0]] == cell_of[mesh.folds[fold].cells[1]];
-    cone::solve(poles, &mesh, &[], is_inside, start, GIVE, options)
+    cone::solve(poles, &mesh, is_inside, start, GIVE, options)
 }

@@ -115,6 +115,55 @@ fn a_far_outlier_does_not_sink_a_corner_of_the_support() {
     assert!(density.report().converged() && density.subdivision().is_bimonotone(), "{:?}", density.report());
 }
 
+/// Seeded points in about the unit square, bell-shaped, with this regression of y on x.
+fn cloud(count: usize, slope: f64) -> Vec<[f64; 2]> {
+    let mut state = 3u64;
+    let mut uniform = || {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 40) as f64 / f64::from(1 << 24)
+    };
+    let mut bell = || (uniform() + uniform() + uniform() + uniform()) / 4.0;
+    (0..count).map(|_| [bell(), bell()]).map(|[x, y]| [x, y + slope * x]).collect()
+}
+
+fn exact(points: impl Iterator<Item = [f64; 2]>) -> Vec<Point> {
+    points.map(|point| point.map(|value| Number::try_from(value).unwrap())).collect()
+}
+
+/// Without positive dependence nearly every crease is horizontal or vertical, and a search that overlooks some stops
+/// at a different place for each way of turning the data.
+#[test]
+fn symmetries_of_the_model_keep_the_likelihood() {
+    for slope in [0.0, -0.7] {
+        let turns: [fn([f64; 2]) -> [f64; 2]; 3] = [|point| point, |[x, y]| [y, x], |[x, y]| [-x, -y]];
+        let reports = turns
+            .map(|turn| fit(&exact(cloud(70, slope).into_iter().map(turn)), Model::Mtp2).report().clone());
+        let first = reports[0].mean_log_likelihood;
+        assert!(
+            reports
+                .iter()
+                .all(|report| report.converged() && (report.mean_log_likelihood - first).abs() < 1e-6),
+            "{reports:?}"
+        );
+    }
+}
+
+/// Points that differ by rounding alone make needles, across which concavity is easily lost.
+#[test]
+fn near_twins_fit_like_one_point() {
+    let points = cloud(32, 0.5);
+    let (points, shifts) = points.split_at(16);
+    let plain = both(&exact(points.iter().copied()));
+    for gap in [1e-14, 1e-11, 1e-8] {
+        let twins = points
+            .iter()
+            .zip(shifts)
+            .flat_map(|(&[x, y], [u, v])| [[x, y], [x + gap * (u - 0.5), y + gap * (v - 0.75)]]);
+        let found = both(&exact(twins));
+        assert!((0..2).all(|model| (found[model] - plain[model]).abs() < 2e-6), "{gap}: {found:?} {plain:?}");
+    }
+}
+
 #[test]
 fn three_points_give_the_uniform_density() {
     let density = fit(&[[0, 0], [4, 1], [1, 3]].map(|point| point.map(Number::from)), Model::LogConcave);

@@ -5,13 +5,10 @@ use std::collections::BTreeMap;
 use super::{
     bfgs,
     cells::{Cell, round_distances},
-    cone::Solution,
-    integral::masses,
-    mesh::fan,
-    poles::{Poles, Rectangle},
 };
 use crate::{
     error::Result,
+    fit::{integral::masses, mesh::fan, poles::Poles},
     options::Options,
     random::scramble,
     tent::{Lift, UpperHull, insertion_order},
@@ -87,7 +84,7 @@ impl Piece<'_> {
 
 pub(super) fn improve(
     poles: &Poles,
-    solution: &Solution,
+    values: &[f64],
     cells: &[&Cell],
     tolerance: f64,
     options: &Options,
@@ -97,21 +94,10 @@ pub(super) fn improve(
         .iter()
         .flat_map(|cell| &cell.shares)
         .for_each(|(&pole, share)| *shares.entry(pole).or_default() += share);
-    let (members, mut weights): (Vec<usize>, Vec<f64>) = shares.into_iter().unzip();
-    let variable = |pole: usize| members.binary_search(&pole).ok();
-    let centre: Vec<f64> = members.iter().map(|&pole| solution.heights[pole]).collect();
+    let (members, weights): (Vec<usize>, Vec<f64>) = shares.into_iter().unzip();
+
+    let centre: Vec<f64> = members.iter().map(|&pole| values[pole]).collect();
     let scales: Vec<f64> = weights.iter().map(|weight| 0.1 / (weight.abs() + 0.5)).collect();
-    // A rectangle inside the patch is enforced by an exact penalty, in place of its multiplier.
-    let mut penalties = Vec::new();
-    for &(corners, multiplier) in &solution.rectangles {
-        if let [Some(a), Some(b), Some(c), Some(d)] = corners.map(variable) {
-            [a, b, c, d]
-                .into_iter()
-                .zip(Rectangle::SIGNS)
-                .for_each(|(at, sign)| weights[at] -= sign * multiplier);
-            penalties.push(([a, b, c, d], 2.0 * multiplier + 1.0));
-        }
-    }
     let rest = |heights: &[f64], gradient: &mut [f64]| {
         let mut value = 0.0;
         for at in 0..heights.len() {
@@ -119,25 +105,13 @@ pub(super) fn improve(
             value += moved * (PULL / 2.0 * moved - weights[at]);
             gradient[at] = PULL * moved - weights[at];
         }
-        for &([a, b, c, d], price) in &penalties {
-            let excess = heights[c] + heights[d] - heights[a] - heights[b];
-            if excess > 0.0 {
-                value += price * excess;
-                [a, b, c, d]
-                    .into_iter()
-                    .zip(Rectangle::SIGNS)
-                    .for_each(|(at, sign)| gradient[at] -= sign * price);
-            }
-        }
         value
     };
     let own: Vec<Vec<usize>> = cells.iter().map(|cell| cell.shares.keys().copied().collect()).collect();
     let mut pieces: Vec<Piece> =
         own.iter().zip(cells).map(|(own, cell)| piece(poles, own, &cell.corners, &members)).collect();
-    let mass = cells
-        .iter()
-        .flat_map(|cell| fan(&cell.corners))
-        .flat_map(|triangle| poles.masses(triangle, &solution.values));
+    let mass =
+        cells.iter().flat_map(|cell| fan(&cell.corners)).flat_map(|triangle| poles.masses(triangle, values));
     let before = mass.sum::<f64>() + rest(&centre, &mut centre.clone());
     let mut exps = centre.clone();
     let mut objective = |heights: &[f64], gradient: &mut [f64]| {

@@ -6,12 +6,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    cone::{Solution, bend_terms},
-    mesh::{Bend, Mesh, fan},
-    poles::Poles,
-};
 use crate::{
+    fit::{
+        cone::Solution,
+        mesh::{Mesh, fan},
+        poles::Poles,
+    },
     geometry::{Turn, sides},
     tent::UpperHull,
 };
@@ -34,7 +34,7 @@ pub(super) struct Cell {
 
 pub(super) fn cells(poles: &Poles, mesh: &Mesh, solution: &Solution) -> Vec<Cell> {
     let least = (LEAST_BEND / poles.weights.len() as f64).min(1e-5);
-    let groups = mesh.cells(poles, solution.folds.iter().map(|fold| Bend::of(fold[0], least)).collect());
+    let groups = mesh.cells(poles, &solution.values, least, |_| false);
     let (mut cell_of, mut is_corner) = (vec![0; mesh.triangles.len()], vec![false; poles.len()]);
     let mut cells = Vec::new();
     for (at, group) in groups.iter().enumerate() {
@@ -50,24 +50,22 @@ pub(super) fn cells(poles: &Poles, mesh: &Mesh, solution: &Solution) -> Vec<Cell
         let (ring, neighbours) = Default::default();
         cells.push(Cell { corners: mesh.corners(poles, group), shares, ring, neighbours, is_thinned: false });
     }
-    for (fold, &[_, multiplier]) in mesh.folds.iter().zip(&solution.folds) {
-        match fold.cells.map(|triangle| cell_of[triangle]) {
-            [a, b] if a == b => bend_terms(poles, fold)
-                .into_iter()
-                .for_each(|(pole, factor)| cells[a].give(pole, -multiplier * factor)),
+    for (hinge, multiplier) in mesh.hinges.iter().zip(&solution.multipliers) {
+        match hinge.triangles.map(|triangle| cell_of[triangle]) {
+            [a, b] if a == b => {
+                hinge.terms.into_iter().for_each(|(pole, factor)| cells[a].give(pole, -multiplier * factor))
+            }
             [a, b] => {
                 [(a, b), (b, a)].into_iter().for_each(|(cell, other)| cells[cell].neighbours.push(other))
             }
         }
     }
-    let mut is_needed: Vec<bool> = (0..poles.len()).map(|pole| pole < poles.weights.len()).collect();
-    solution.rectangles.iter().flat_map(|rectangle| rectangle.0).for_each(|pole| is_needed[pole] = true);
     for (pole, site) in
-        solution.sites.iter().enumerate().filter(|&(pole, _)| is_needed[pole] && !is_corner[pole])
+        solution.sites.iter().enumerate().filter(|&(pole, _)| !is_corner[pole] && poles.weights[pole] > 0.0)
     {
         let holders = [site.triangle, site.beside.unwrap_or(site.triangle)];
         for cell in holders.map(|triangle| cell_of[triangle]) {
-            let load = solution.loads[pole] / 2.0;
+            let load = poles.weights[pole] / 2.0;
             cells[cell].give(pole, load);
             let corners =
                 mesh.triangles[site.triangle].into_iter().zip(site.shares).filter(|corner| corner.1 != 0.0);

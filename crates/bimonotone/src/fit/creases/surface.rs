@@ -1,0 +1,351 @@
+//! The function that a set of creases makes, its likelihood, and the derivative by any further crease.
+//!
+//! On a fine net the function is its interpolant plus a bump in each triangle, both linear in the creases'
+//! strengths. The integral sees the linear function nearest to that in each triangle.
+
+use super::{
+    brace::Crease,
+    net::{Link, Net, Spot, Triangle},
+    nodes::{Nodes, Place, cross, difference},
+    trace::Tariff,
+};
+use crate::{
+    error::Result,
+    fit::{integral::masses, poles::Poles},
+    sparse::Symmetric,
+};
+
+pub(super) struct Surface {
+    pub net: Net,
+    /// The weight of the samples at each place.
+    weights: Vec<f64>,
+    area_scale: f64,
+    /// For each fold: the terms of its stress, and the weight of that in a least-squares fit of the heights.
+    folds: Vec<([(usize, f64); 4], f64)>,
+    matrix: Symmetric,
+}
+
+/// What the integral needs of a function.
+#[derive(Clone)]
+pub(super) struct Heights {
+    /// By place.
+    pub values: Vec<f64>,
+    /// By triangle: the linear function nearest to the bump, at each corner.
+    pub bumps: Vec<[f64; 3]>,
+}
+
+impl Heights {
+    pub fn towards(&self, goal: &Self, step: f64) -> Self {
+        let mut moved = self.clone();
+        let values = moved.values.iter_mut().chain(moved.bumps.as_flattened_mut());
+        values
+            .zip(goal.values.iter().chain(goal.bumps.as_flattened()))
+            .for_each(|(value, goal)| *value += step * (goal - *value));
+        moved
+    }
+}
+
+/// A function whose linear part is the best one.
+pub(super) struct State {
+    pub heights: Heights,
+    /// The derivative of the integral by each corner of each triangle.
+    pub masses: Vec<[f64; 3]>,
+    /// ∫ exp f − Σ w f.
+    pub objective: f64,
+}
+
+/// For each triangle: the price of stress, and the density at each corner.
+pub(super) struct Gradient(Vec<(Tariff, [f64; 3])>);
+
+/// The corner values of the linear function that has these integrals against the three shares.
+fn from_moments(moments: [f64; 3], doubled_area: f64) -> [f64; 3] {
+    let quarter = moments.iter().sum::<f64>() / 4.0;
+    moments.map(|moment| 24.0 * (moment - quarter) / doubled_area)
+}
+
+impl Surface {
+    /// `None` if rounding makes the net useless.
+    pub fn new(net: Net, poles: &Poles, nodes: &Nodes) -> Result<Option<Self>> {
+        if net.triangles.is_empty() {
+            return Ok(None);
+        }
+        let (mut weights, mut at) = (vec![0.0; net.places.len()], 0);
+        for (sample, weight) in poles.weights.iter().enumerate() {
+            at = net.locate(nodes.place(sample), at);
+            let shares = net.triangles[at].corners.into_iter().zip(net.shares(at, nodes.place(sample)));
+            shares.for_each(|(corner, share)| weights[corner] += weight * share);
+        }
+        let weighted =
+            |terms: [(usize, f64); 4]| (terms, terms.iter().map(|term| term.1 * term.1).sum::<f64>().recip());
+        let folds: Vec<_> = net.folds.iter().map(|fold| weighted(net.stress_terms(fold))).collect();
+        // The stresses leave a linear function open, so three places far apart are pinned.
+        let furthest = |distance: &dyn Fn(Place) -> f64| {
+            let distance = |&at: &usize| distance(net.places[at]).abs();
+            (0..net.places.len()).max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+        };
+        let first = furthest(&|place| place[0]);
+        let second = furthest(&|place| place[0] - net.places[first][0]);
+        let base = difference(net.places[first], net.places[second]);
+        let pins = [first, second, furthest(&|place| cross(base, difference(net.places[first], place)))];
+        let blocks =
+            folds.iter().map(|fold| fold.0.map(|term| term.0).to_vec()).chain(pins.map(|pin| vec![pin]));
+        let mut matrix = Symmetric::new(net.places.len(), blocks.map(Vec::into_iter))?;
+        for (block, (terms, weight)) in folds.iter().enumerate() {
+            matrix.add_square(block, *weight, terms.iter().map(|term| term.1));
+        }
+        (folds.len()..folds.len() + 3).for_each(|block| matrix.add_block(block, [1.0]));
+        Ok(matrix.factorise().then_some(Self { net, weights, area_scale: nodes.area_scale(), folds, matrix }))
+    }
+
+    /// The heights whose stresses are nearest to `wanted`, if `loads` push on them. Small triangles beside large ones
+    /// cost digits, so what is left over is solved for again.
+    fn settle(&mut self, wanted: &[f64], loads: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.net.places.len()];
+        for _ in 0..3 {
+            let mut change = loads.to_vec();
+            for ((terms, weight), wanted) in self.folds.iter().zip(wanted) {
+                let missing =
+                    weight * (wanted - terms.iter().map(|&(at, factor)| factor * values[at]).sum::<f64>());
+                terms.iter().for_each(|&(at, factor)| change[at] += factor * missing);
+            }
+            self.matrix.solve(&mut change);
+            values.iter_mut().zip(change).for_each(|(value, change)| *value += change);
+        }
+        values
+    }
+
+    /// The function that creases of these strengths make, up to a linear one.
+    pub fn heights(
+        &mut self,
+        nodes: &Nodes,
+        spots: &[Spot],
+        creases: impl Iterator<Item = Crease>,
+    ) -> Heights {
+        let net = &self.net;
+        let (mut stresses, mut moments) = (vec![0.0; net.folds.len()], vec![[0.0; 3]; net.triangles.len()]);
+        for ([a, b], strength) in creases.filter(|crease| crease.1 > 0.0) {
+            net.trace(&spots[a], nodes.place(a), nodes.place(b), |piece| {
+                for (side, stress) in net.stresses(piece).into_iter().enumerate() {
+                    if let Some(Link { fold, .. }) = net.triangles[piece.triangle].across[side] {
+                        stresses[fold as usize] += strength * stress;
+                    }
+                    let share = [0, 1, 2].map(|corner| f64::from(corner == side));
+                    moments[piece.triangle][side] +=
+                        strength * piece.bump(&share, net.triangles[piece.triangle].doubled_area);
+                }
+            });
+        }
+        let bumps =
+            moments.into_iter().zip(&net.triangles).map(|(moments, t)| from_moments(moments, t.doubled_area));
+        let bumps = bumps.collect();
+        Heights { values: self.settle(&stresses, &vec![0.0; self.weights.len()]), bumps }
+    }
+
+    /// Adds the linear function that takes `heights` nearest to `like`, where that has its mass.
+    pub fn align(&self, heights: &mut Heights, like: &State) {
+        let masses = self.masses_by_place(like);
+        let gaps = like.heights.values.iter().zip(&heights.values).zip(&masses);
+        let loads: Vec<f64> = gaps.map(|((wanted, value), mass)| mass * (wanted - value)).collect();
+        let change = self.linear_response(&masses, &loads);
+        heights.values.iter_mut().zip(change).for_each(|(value, change)| *value += change);
+    }
+
+    /// The linear function whose product with `masses` has the same sum and first moments as `loads`.
+    fn linear_response(&self, masses: &[f64], loads: &[f64]) -> Vec<f64> {
+        let inner = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).zip(masses).map(|((a, b), mass)| a * b * mass).sum::<f64>()
+        };
+        let (mut response, mut basis) = (vec![0.0; masses.len()], Vec::<Vec<f64>>::new());
+        for axis in 0..3 {
+            let mut next: Vec<f64> = self.net.places.iter().map(|&[x, y]| [1.0, x, y][axis]).collect();
+            for known in &basis {
+                let overlap = inner(&next, known) / inner(known, known);
+                next.iter_mut().zip(known).for_each(|(value, known)| *value -= overlap * known);
+            }
+            let amount =
+                next.iter().zip(loads).map(|(value, load)| value * load).sum::<f64>() / inner(&next, &next);
+            response.iter_mut().zip(&next).for_each(|(sum, value)| *sum += amount * value);
+            basis.push(next);
+        }
+        response
+    }
+
+    pub fn masses_by_place(&self, state: &State) -> Vec<f64> {
+        let mut sums = vec![0.0; self.weights.len()];
+        for (triangle, masses) in self.net.triangles.iter().zip(&state.masses) {
+            triangle.corners.iter().zip(masses).for_each(|(&corner, mass)| sums[corner] += mass);
+        }
+        sums
+    }
+
+    fn loads(&self, state: &State) -> Vec<f64> {
+        self.weights.iter().zip(self.masses_by_place(state)).map(|(weight, mass)| weight - mass).collect()
+    }
+
+    fn integrate(&self, heights: Heights) -> State {
+        let triangles = self.net.triangles.iter().zip(&heights.bumps).map(|(triangle, bump)| {
+            let corners = [0, 1, 2].map(|corner| heights.values[triangle.corners[corner]] + bump[corner]);
+            masses(corners, corners.map(f64::exp)).map(|mass| mass * triangle.doubled_area * self.area_scale)
+        });
+        let masses: Vec<[f64; 3]> = triangles.collect();
+        let weighted: f64 =
+            self.weights.iter().zip(&heights.values).map(|(weight, value)| weight * value).sum();
+        let objective = masses.as_flattened().iter().sum::<f64>() - weighted;
+        State { heights, masses, objective: if objective.is_nan() { f64::INFINITY } else { objective } }
+    }
+
+    /// Adds the best linear function.
+    pub fn state(&self, heights: Heights) -> State {
+        let mut state = self.integrate(heights);
+        let total: f64 = self.weights.iter().sum();
+        for _ in 0..300 {
+            let loads = self.loads(&state);
+            let change = self.linear_response(&self.masses_by_place(&state), &loads);
+            let expected: f64 = change.iter().zip(&loads).map(|(change, load)| change * load).sum();
+            let moved = |step: f64| {
+                let mut heights = state.heights.clone();
+                heights.values.iter_mut().zip(&change).for_each(|(value, change)| *value += step * change);
+                self.integrate(heights)
+            };
+            let mut trials = (0..20).map(|halvings| moved(0.5f64.powi(halvings)));
+            let is_better = |trial: &State| trial.objective < state.objective + 1e-13 * total;
+            match (expected > 1e-19 * total).then(|| trials.find(is_better)).flatten() {
+                Some(better) => state = better,
+                None => break,
+            }
+        }
+        state
+    }
+
+    pub fn gradient(&mut self, state: &State) -> Gradient {
+        let potential = self.settle(&vec![0.0; self.folds.len()], &self.loads(state));
+        let tariffs = self.net.tariffs(|fold| {
+            let (terms, weight) = &self.folds[fold];
+            -weight * terms.iter().map(|&(at, factor)| factor * potential[at]).sum::<f64>()
+        });
+        let densities = self
+            .net
+            .triangles
+            .iter()
+            .zip(&state.masses)
+            .map(|(t, &masses)| from_moments(masses, t.doubled_area));
+        Gradient(tariffs.into_iter().zip(densities).collect())
+    }
+
+    /// The derivative of the objective by the strength of a crease, but for terms that cancel where creases balance.
+    pub fn cost(&self, gradient: &Gradient, spot: &Spot, from: Place, to: Place) -> Option<f64> {
+        let mut sum = 0.0;
+        let is_whole = self.net.trace(spot, from, to, |piece| {
+            let (tariff, density) = &gradient.0[piece.triangle];
+            sum += piece.toll(tariff) + piece.bump(density, self.net.triangles[piece.triangle].doubled_area);
+        });
+        is_whole.then_some(sum)
+    }
+
+    /// By triangle: about how much its share of the integral is off.
+    pub fn errors(&self, state: &State) -> Vec<f64> {
+        let triangles = self.net.triangles.iter().zip(&state.heights.bumps).zip(&state.masses);
+        let error = |((triangle, bump), masses): ((&Triangle, &[f64; 3]), &[f64; 3])| {
+            let values = triangle.corners.map(|corner| state.heights.values[corner]);
+            let range =
+                [0, 1, 2].map(|at| (values[at] - values[(at + 1) % 3]).abs()).into_iter().fold(0.0, f64::max);
+            let (mean, curved) = (bump.iter().sum::<f64>() / 3.0, range * range / 100.0);
+            masses.iter().sum::<f64>() * (mean + curved).powi(2)
+        };
+        triangles.map(error).collect()
+    }
+
+    /// The function itself, at any place.
+    pub fn function<'a>(
+        &'a self,
+        nodes: &Nodes,
+        spots: &[Spot],
+        creases: impl Iterator<Item = Crease>,
+        heights: &'a Heights,
+    ) -> Box<dyn FnMut(Place) -> f64 + 'a> {
+        let (mut pieces, mut at) = (vec![Vec::new(); self.net.triangles.len()], 0);
+        for ([a, b], strength) in creases.filter(|crease| crease.1 > 0.0) {
+            let (from, to) = (nodes.place(a), nodes.place(b));
+
+            self.net.trace(&spots[a], from, to, |piece| pieces[piece.triangle].push((*piece, strength)));
+        }
+        Box::new(move |place| {
+            at = self.net.locate(place, at);
+            let shares = self.net.shares(at, place);
+            let corners = self.net.triangles[at].corners;
+            let value: f64 = (0..3).map(|corner| shares[corner] * heights.values[corners[corner]]).sum();
+            // Creases meet at poles, so look from a point just beside the place.
+            let z = [(0, 1.0e-10), (1, 1.31e-10), (2, 1.77e-10)]
+                .map(|(corner, nudge)| shares[corner].max(0.0) + nudge);
+            value + pieces[at].iter().map(|(piece, strength)| strength * piece.bump_at(z)).sum::<f64>()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dashu_ratio::RBig;
+
+    use super::*;
+    use crate::fit::{Model, creases::nodes::TWINS};
+
+    /// A pyramid on three corners of the support, whose tip is no corner of the net.
+    #[test]
+    fn creases_make_their_tent_and_costs_are_derivatives() {
+        let points = [[0, 0], [0, 3], [1, 5], [2, 1], [2, 4], [4, 2], [5, 1], [6, 7], [8, 0], [8, 8]];
+        let samples = points.map(|point| (point.map(|value| RBig::from(value) / RBig::from(8)), 1.0));
+        let mut poles = Poles::new(&samples, Model::Mtp2);
+        let find = |poles: &Poles, at: usize| {
+            (0..10).find(|&pole| poles.plane.point(pole) == samples[at].0).unwrap()
+        };
+        let [a, b, c, column, row] = [0, 8, 9, 6, 5].map(|at| find(&poles, at));
+        let tip = poles.crossing(column, row);
+        let (nodes, all): (_, Vec<usize>) = (Nodes::new(&poles), (0..poles.len()).collect());
+        let net = Net::delaunay(&poles, &nodes, &all[..10], TWINS).0;
+        let net = net.refined((0..net.triangles.len()).collect());
+        let (spots, mut surface) =
+            (nodes.spots(&net, &all), Surface::new(net, &poles, &nodes).unwrap().unwrap());
+        // The least of three planes, each 1 at the tip and 0 on one side of the triangle a b c.
+        let area = |p: Place, q: Place, r: Place| cross(difference(p, q), difference(p, r));
+        let [pa, pb, pc, top] = [a, b, c, tip].map(|pole| nodes.place(pole));
+        let tent = |z: Place| {
+            [(pa, pb), (pb, pc), (pc, pa)]
+                .map(|(p, q)| area(p, q, z) / area(p, q, top))
+                .into_iter()
+                .fold(f64::MAX, f64::min)
+        };
+
+        let crease = |end: usize, [p, q]: [Place; 2]| {
+            let at = nodes.place(end);
+            (
+                [end, tip],
+                nodes.squared_distance(end, tip) * area(pa, pb, pc) / (area(p, at, top) * area(at, q, top)),
+            )
+        };
+        let creases = [crease(a, [pc, pb]), crease(b, [pa, pc]), crease(c, [pb, pa])];
+        let heights = surface.heights(&nodes, &spots, creases.into_iter());
+        let mut function = surface.function(&nodes, &spots, creases.into_iter(), &heights);
+        let corners = [pa, pb, pc].map(&mut function);
+        for &place in surface.net.places.iter().chain(&[top, [top[0] + 0.03, top[1] - 0.02]]) {
+            let linear = (corners[0] * area(place, pb, pc)
+                + corners[1] * area(pa, place, pc)
+                + corners[2] * area(pa, pb, place))
+                / area(pa, pb, pc);
+            assert!((function(place) - linear - tent(place)).abs() < 1e-8, "{place:?}");
+        }
+        drop(function);
+        let flat =
+            Heights { values: vec![0.0; heights.values.len()], bumps: vec![[0.0; 3]; heights.bumps.len()] };
+        let [before, state, after] =
+            [0.4999, 0.5, 0.5001].map(|step| surface.state(flat.towards(&heights, step)));
+        let gradient = surface.gradient(&state);
+        let cost = |([from, to], strength): Crease| {
+            strength * surface.cost(&gradient, &spots[from], nodes.place(from), nodes.place(to)).unwrap()
+        };
+        let slope = (after.objective - before.objective) / 2e-4;
+        assert!(
+            slope.abs() > 0.01 && (creases.map(cost).iter().sum::<f64>() - slope).abs() < 1e-6,
+            "{slope}"
+        );
+    }
+}
