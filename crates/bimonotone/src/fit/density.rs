@@ -39,6 +39,28 @@ struct Triangle {
     mass_so_far: f64,
 }
 
+impl Triangle {
+    /// The height at a point that is inside up to rounding. It is found along the longest side first, so that the part
+    /// which rounding blurs in a sliver is multiplied by next to nothing.
+    fn height(&self, point: [f64; 2], error: f64) -> Option<f64> {
+        let from = |a: usize, to: [f64; 2]| [0, 1].map(|axis| to[axis] - self.corners[a][axis]);
+        let sides = [0, 1, 2].map(|a| from(a, self.corners[(a + 1) % 3]));
+        let a = ranked(sides.map(|[x, y]| x * x + y * y))[2];
+        let ([x, y], b, c) = (sides[a], (a + 1) % 3, (a + 2) % 3);
+        let length = x.hypot(y).max(1e-150);
+        let frame = |[u, v]: [f64; 2]| [(u * x + v * y) / length, (v * x - u * y) / length];
+        let ([along, across], apex) = (frame(from(a, point)), frame(from(a, self.corners[c])));
+        let base = |along: f64| {
+            self.heights[a] + (self.heights[b] - self.heights[a]) * (along / length).clamp(0.0, 1.0)
+        };
+        let share = if apex[1] > 0.0 { (across / apex[1]).clamp(0.0, 1.0) } else { 0.0 };
+        // Past the tip of a needle, a point is still within rounding of all three sides.
+        (-error..=length + error)
+            .contains(&along)
+            .then(|| base(along) + share * (self.heights[c] - base(apex[0])))
+    }
+}
+
 const BUCKETS: usize = 64;
 
 fn bucket(place: f64) -> usize {
@@ -131,18 +153,16 @@ impl Density {
             self.buckets[bucket(x) * BUCKETS + bucket(y)].iter().map(|&at| &self.triangles[at as usize])
         {
             // The depth inside each side, in units of the rounding error.
-            let (mut depth, mut areas) = (f64::INFINITY, [0.0; 3]);
-            for (side, [a, b]) in sides(&triangle.corners).enumerate() {
+            let depth = |[a, b]: [[f64; 2]; 2]| {
                 let area = (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]);
-                depth = depth.min(area / ((b[0] - a[0]).abs() * y_error + (b[1] - a[1]).abs() * x_error));
-                areas[(side + 2) % 3] = area.max(1e-300);
-            }
-            if depth >= -1.0 && depth > best.0 {
-                best = (
-                    depth,
-                    (0..3).map(|at| areas[at] * triangle.heights[at]).sum::<f64>()
-                        / areas.iter().sum::<f64>(),
-                );
+                area / ((b[0] - a[0]).abs() * y_error + (b[1] - a[1]).abs() * x_error)
+            };
+            let depth = sides(&triangle.corners).map(depth).fold(f64::INFINITY, f64::min);
+            if depth >= -1.0
+                && depth > best.0
+                && let Some(height) = triangle.height([x, y], x_error + y_error)
+            {
+                best = (depth, height);
             }
         }
         best.1 - self.span[0].ln() - self.span[1].ln()
