@@ -11,6 +11,7 @@ mod net;
 mod nodes;
 mod pricing;
 mod program;
+mod stiffness;
 mod stock;
 mod surface;
 mod trace;
@@ -154,9 +155,9 @@ impl<'a> Search<'a> {
         corners[spread..].sort_by(|&a, &b| loads[b].total_cmp(&loads[a]));
         corners.truncate(40 + 7 * root);
         corners.extend(&self.fillers);
-        let masses = self.surface.net.places.iter().copied().zip(self.surface.masses_by_place(&self.state));
-        let coarse = Net::delaunay(self.poles, &self.nodes, &corners, 0.01);
-        let program = Program::new(coarse, &self.nodes, &self.stock, masses, self.function());
+        let fine = (&self.surface.net, &self.surface.curvatures(&self.state)[..]);
+        let coarse = Net::under(self.poles, &self.nodes, &corners, 0.01, self.function());
+        let mut program = Program::new(coarse, &self.nodes, &self.stock, fine, self.function())?;
         let (nodes, mut columns) = (&self.nodes, Vec::new());
         self.stock.braces.retain(|brace| {
             let cost = |&([a, b], share): &Crease| {

@@ -41,6 +41,17 @@ impl Net {
     /// The Delaunay triangulation of the support and of poles that are `spacing` of the bulk apart, without what is too
     /// thin to compute with. Also gives the pole at each place.
     pub fn delaunay(poles: &Poles, nodes: &Nodes, members: &[usize], spacing: f64) -> (Self, Vec<usize>) {
+        Self::under(poles, nodes, members, spacing, |_| 0.0)
+    }
+
+    /// The same, but following the sharp bends of a concave function, across which an interpolant would be far too stiff.
+    pub fn under(
+        poles: &Poles,
+        nodes: &Nodes,
+        members: &[usize],
+        spacing: f64,
+        mut function: impl FnMut(Place) -> f64,
+    ) -> (Self, Vec<usize>) {
         let mut kept: Vec<usize> = Vec::new();
         let support = poles.support.iter().map(|&pole| (pole, TWINS));
         for (pole, spacing) in support.chain(members.iter().map(|&pole| (pole, spacing))) {
@@ -48,7 +59,12 @@ impl Net {
                 |&other: &usize| nodes.squared_distance(pole, other) > (spacing * nodes.bulk).powi(2);
             kept.extend(kept.iter().all(is_apart).then_some(pole));
         }
-        let hull = poles.tent(&kept, kept.iter().map(|&pole| -square(nodes.place(pole))));
+        let hull = poles.tent(
+            &kept,
+            kept.iter().map(|&pole| {
+                3.0 * function(nodes.place(pole)) - square(nodes.place(pole)) / nodes.bulk.powi(2)
+            }),
+        );
         let places = kept.iter().map(|&pole| nodes.place(pole)).collect();
         let mut net = Self::new(places, hull.triangles().collect());
         while let Some(sliver) = net.triangles.iter().position(|triangle| net.is_outer_sliver(triangle)) {

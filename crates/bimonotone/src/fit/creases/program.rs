@@ -8,7 +8,9 @@ use super::{
     brace::Brace,
     net::{Net, Spot},
     nodes::{Nodes, Place, difference, square},
+    stiffness::Stiffness,
     stock::Stock,
+    surface::Curvature,
     trace::Tariff,
 };
 use crate::{error::Result, options::Options, sparse::Symmetric};
@@ -39,8 +41,7 @@ pub(super) struct Program {
     /// By pole: its spot in the net, and its first equation.
     pub spots: Vec<Spot>,
     rows: Vec<Option<usize>>,
-    /// For each corner of the net: what raising it does to the equations, and the mass round it.
-    corners: Vec<(Entries, f64)>,
+    stiffness: Stiffness,
     /// The present value of each equation.
     right: Vec<f64>,
 }
@@ -72,35 +73,23 @@ impl Optimum {
 }
 
 impl Program {
-    /// `masses` are those of the density, each at a place, and `function` is its logarithm.
+    /// `function` is the logarithm of the density, and `curvatures` are those of its integral on the `fine` net.
     pub fn new(
         (net, poles): (Net, Vec<usize>),
         nodes: &Nodes,
         stock: &Stock,
-        masses: impl Iterator<Item = (Place, f64)>,
+        (fine, curvatures): (&Net, &[Curvature]),
         function: impl FnMut(Place) -> f64,
-    ) -> Self {
+    ) -> Result<Self> {
         let spots = nodes.spots(&net, &stock.ends);
-        let (mut rows, mut right) = (vec![None; spots.len()], vec![0.0; net.folds.len()]);
+        let heights: Vec<f64> = net.places.iter().copied().map(function).collect();
+        let stiffness = Stiffness::new(&net, &heights, fine, curvatures)?;
+        let (mut rows, mut right) = (vec![None; spots.len()], stiffness.stresses(&heights));
         for &node in stock.nodes.iter().filter(|node| !nodes.is_on_rim(**node) && !poles.contains(node)) {
             rows[node] = Some(right.len());
             right.extend([0.0; 2]);
         }
-        // A corner far out in a tail has no mass, and would have no curvature.
-        let (mut corners, mut at) = (vec![(Entries::new(), 1e-4); poles.len()], 0);
-        for (place, mass) in masses {
-            at = net.locate(place, at);
-            let shares = net.triangles[at].corners.into_iter().zip(net.shares(at, place));
-            shares.for_each(|(corner, share)| corners[corner].1 += mass * share.max(0.0));
-        }
-        let heights: Vec<f64> = net.places.iter().copied().map(function).collect();
-        for (row, fold) in net.folds.iter().enumerate() {
-            for (corner, factor) in net.stress_terms(fold) {
-                corners[corner].0.push((row, factor));
-                right[row] += factor * heights[corner];
-            }
-        }
-        Self { net, spots, rows, corners, right }
+        Ok(Self { net, spots, rows, stiffness, right })
     }
 
     /// `None` if rounding has put the brace outside the net.
@@ -145,18 +134,22 @@ impl Program {
     }
 
     /// Solves until the duality gap is below `gap`, or below `share` of the gain.
-    pub fn solve(&self, columns: &[Column], [gap, share]: [f64; 2], options: &Options) -> Result<Optimum> {
-        let len = self.right.len();
-        let singles: Vec<Entries> = (0..len).map(|row| vec![(row, 1.0)]).collect();
-        let variables = || {
-            columns.iter().map(|column| &column.entries).chain(self.corners.iter().map(|corner| &corner.0))
-        };
-        let mut matrix =
-            Symmetric::new(len, variables().chain(&singles).map(|block| block.iter().map(|entry| entry.0)))?;
+    pub fn solve(
+        &mut self,
+        columns: &[Column],
+        [gap, share]: [f64; 2],
+        options: &Options,
+    ) -> Result<Optimum> {
+        let (len, folds, compliance) = (self.right.len(), self.net.folds.len(), self.stiffness.compliance());
+        let rows = |column: &Column| column.entries.iter().map(|entry| entry.0).collect::<Vec<_>>();
+        let blocks =
+            columns.iter().map(rows).chain((0..len).map(|row| vec![row])).chain([(0..folds).collect()]);
+        let mut matrix = Symmetric::new(len, blocks.map(Vec::into_iter))?;
         let mut gives = vec![1e-100; len];
-        for (entries, scale) in
-            variables().zip(columns.iter().map(|column| column.scale).chain(std::iter::repeat(1.0)))
-        {
+        for (give, fold) in gives.iter_mut().zip(&self.net.folds) {
+            *give += GIVE * self.net.stress_terms(fold).iter().map(|term| term.1 * term.1).sum::<f64>();
+        }
+        for Column { entries, scale, .. } in columns {
             entries.iter().for_each(|&(row, entry)| gives[row] += GIVE * (scale * entry).powi(2));
         }
         let costs: Vec<f64> = columns.iter().map(|column| column.cost).collect();
@@ -177,12 +170,9 @@ impl Program {
                 .iter()
                 .zip(&now.strengths)
                 .for_each(|(column, &strength)| add(&column.entries, strength, &mut misfits));
-            let mut curved = 0.0;
-            for (entries, mass) in &self.corners {
-                let rise = dot(entries, &now.prices) / mass;
-                add(entries, -rise, &mut misfits);
-                curved += mass * rise * rise / 2.0;
-            }
+            let yielded = self.stiffness.yielded(&now.prices);
+            misfits.iter_mut().zip(&yielded).for_each(|(misfit, yielded)| *misfit -= yielded);
+            let curved = inner(&yielded, &now.prices) / 2.0;
             let net_costs: Vec<f64> =
                 columns.iter().map(|column| column.cost + dot(&column.entries, &now.prices)).collect();
             let products = inner(&now.strengths, &now.slacks);
@@ -204,12 +194,15 @@ impl Program {
 
             let eases: Vec<f64> =
                 now.strengths.iter().zip(&now.slacks).map(|(strength, slack)| strength / slack).collect();
-            let weights = eases.iter().copied().chain(self.corners.iter().map(|corner| corner.1.recip()));
-            let weights = weights.chain(gives.iter().map(|give| give * damping));
             matrix.clear();
-            for (at, (block, weight)) in variables().chain(&singles).zip(weights).enumerate() {
-                matrix.add_square(at, weight, block.iter().map(|entry| entry.1));
+            for (at, (column, &ease)) in columns.iter().zip(&eases).enumerate() {
+                matrix.add_square(at, ease, column.entries.iter().map(|entry| entry.1));
             }
+            gives
+                .iter()
+                .enumerate()
+                .for_each(|(row, give)| matrix.add_block(columns.len() + row, [give * damping]));
+            matrix.add_block(columns.len() + len, compliance.iter().copied());
             if !matrix.factorise() {
                 damping *= 30.0;
                 continue;

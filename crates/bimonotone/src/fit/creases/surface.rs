@@ -11,7 +11,10 @@ use super::{
 };
 use crate::{
     error::Result,
-    fit::{integral::masses, poles::Poles},
+    fit::{
+        integral::{masses, second_moments},
+        poles::Poles,
+    },
     sparse::Symmetric,
 };
 
@@ -25,6 +28,8 @@ pub(super) struct Surface {
     matrix: Symmetric,
 }
 
+pub(super) type Curvature = [[f64; 3]; 3];
+
 /// What the integral needs of a function.
 #[derive(Clone)]
 pub(super) struct Heights {
@@ -35,6 +40,10 @@ pub(super) struct Heights {
 }
 
 impl Heights {
+    fn corners(&self, at: usize, triangle: &Triangle) -> [f64; 3] {
+        [0, 1, 2].map(|corner| self.values[triangle.corners[corner]] + self.bumps[at][corner])
+    }
+
     pub fn towards(&self, goal: &Self, step: f64) -> Self {
         let mut moved = self.clone();
         let values = moved.values.iter_mut().chain(moved.bumps.as_flattened_mut());
@@ -143,48 +152,63 @@ impl Surface {
 
     /// Adds the linear function that takes `heights` nearest to `like`, where that has its mass.
     pub fn align(&self, heights: &mut Heights, like: &State) {
-        let masses = self.masses_by_place(like);
-        let gaps = like.heights.values.iter().zip(&heights.values).zip(&masses);
-        let loads: Vec<f64> = gaps.map(|((wanted, value), mass)| mass * (wanted - value)).collect();
-        let change = self.linear_response(&masses, &loads);
+        let gaps: Vec<f64> =
+            like.heights.values.iter().zip(&heights.values).map(|(wanted, value)| wanted - value).collect();
+        let curvatures = self.curvatures(like);
+        let change = self.linear_response(&curvatures, &self.response(&curvatures, &gaps));
         heights.values.iter_mut().zip(change).for_each(|(value, change)| *value += change);
     }
 
-    /// The linear function whose product with `masses` has the same sum and first moments as `loads`.
-    fn linear_response(&self, masses: &[f64], loads: &[f64]) -> Vec<f64> {
-        let inner = |a: &[f64], b: &[f64]| {
-            a.iter().zip(b).zip(masses).map(|((a, b), mass)| a * b * mass).sum::<f64>()
-        };
-        let (mut response, mut basis) = (vec![0.0; masses.len()], Vec::<Vec<f64>>::new());
-        for axis in 0..3 {
-            let mut next: Vec<f64> = self.net.places.iter().map(|&[x, y]| [1.0, x, y][axis]).collect();
-            for known in &basis {
-                let overlap = inner(&next, known) / inner(known, known);
-                next.iter_mut().zip(known).for_each(|(value, known)| *value -= overlap * known);
-            }
-            let amount =
-                next.iter().zip(loads).map(|(value, load)| value * load).sum::<f64>() / inner(&next, &next);
-            response.iter_mut().zip(&next).for_each(|(sum, value)| *sum += amount * value);
-            basis.push(next);
-        }
-        response
+    /// By triangle: the second derivatives of the integral by its corners.
+    pub fn curvatures(&self, state: &State) -> Vec<Curvature> {
+        let triangles = self.net.triangles.iter().enumerate().map(|(at, triangle)| {
+            let moments = second_moments(state.heights.corners(at, triangle));
+            moments.map(|row| row.map(|moment| moment * triangle.doubled_area * self.area_scale))
+        });
+        triangles.collect()
     }
 
-    pub fn masses_by_place(&self, state: &State) -> Vec<f64> {
-        let mut sums = vec![0.0; self.weights.len()];
-        for (triangle, masses) in self.net.triangles.iter().zip(&state.masses) {
-            triangle.corners.iter().zip(masses).for_each(|(&corner, mass)| sums[corner] += mass);
+    /// The change in the masses that comes of a small change in the heights.
+    fn response(&self, curvatures: &[Curvature], change: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; change.len()];
+        for (Triangle { corners, .. }, curvature) in self.net.triangles.iter().zip(curvatures) {
+            for (&corner, row) in corners.iter().zip(curvature) {
+                sums[corner] += (0..3).map(|other| row[other] * change[corners[other]]).sum::<f64>();
+            }
         }
         sums
     }
 
+    /// The linear function whose response has the same sum and first moments as `loads`.
+    fn linear_response(&self, curvatures: &[Curvature], loads: &[f64]) -> Vec<f64> {
+        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let (mut sum, mut basis) = (vec![0.0; loads.len()], Vec::<[Vec<f64>; 2]>::new());
+        for axis in 0..3 {
+            let mut next: Vec<f64> = self.net.places.iter().map(|&[x, y]| [1.0, x, y][axis]).collect();
+            for [known, response] in &basis {
+                let overlap = inner(&next, response) / inner(known, response);
+                next.iter_mut().zip(known).for_each(|(value, known)| *value -= overlap * known);
+            }
+            let response = self.response(curvatures, &next);
+            let amount = inner(&next, loads) / inner(&next, &response);
+            sum.iter_mut().zip(&next).for_each(|(sum, value)| *sum += amount * value);
+            basis.push([next, response]);
+        }
+        sum
+    }
+
+    /// By place: the weight less the mass.
     fn loads(&self, state: &State) -> Vec<f64> {
-        self.weights.iter().zip(self.masses_by_place(state)).map(|(weight, mass)| weight - mass).collect()
+        let mut loads = self.weights.clone();
+        for (triangle, masses) in self.net.triangles.iter().zip(&state.masses) {
+            triangle.corners.iter().zip(masses).for_each(|(&corner, mass)| loads[corner] -= mass);
+        }
+        loads
     }
 
     fn integrate(&self, heights: Heights) -> State {
-        let triangles = self.net.triangles.iter().zip(&heights.bumps).map(|(triangle, bump)| {
-            let corners = [0, 1, 2].map(|corner| heights.values[triangle.corners[corner]] + bump[corner]);
+        let triangles = self.net.triangles.iter().enumerate().map(|(at, triangle)| {
+            let corners = heights.corners(at, triangle);
             masses(corners, corners.map(f64::exp)).map(|mass| mass * triangle.doubled_area * self.area_scale)
         });
         let masses: Vec<[f64; 3]> = triangles.collect();
@@ -198,9 +222,9 @@ impl Surface {
     pub fn state(&self, heights: Heights) -> State {
         let mut state = self.integrate(heights);
         let total: f64 = self.weights.iter().sum();
-        for _ in 0..300 {
+        for _ in 0..60 {
             let loads = self.loads(&state);
-            let change = self.linear_response(&self.masses_by_place(&state), &loads);
+            let change = self.linear_response(&self.curvatures(&state), &loads);
             let expected: f64 = change.iter().zip(&loads).map(|(change, load)| change * load).sum();
             let moved = |step: f64| {
                 let mut heights = state.heights.clone();
