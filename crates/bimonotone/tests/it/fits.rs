@@ -164,6 +164,32 @@ fn near_twins_fit_like_one_point() {
     }
 }
 
+/// No crease between neighbours can bear here, but the one along the whole diagonal does.
+#[test]
+fn a_search_that_starts_without_a_crease_goes_on() {
+    let rows = [
+        (0, -2, 14),
+        (1, 0, 185),
+        (-1, -1, 256),
+        (3, -3, 57),
+        (-2, 1, 1),
+        (-3, 9, 7),
+        (1, 1, 121),
+        (1, 3, 280),
+        (0, -1, 2),
+        (-1, 2, 57),
+    ];
+    let points: Vec<Point> =
+        rows.iter().flat_map(|&(x, y, times)| vec![[x, y].map(Number::from); times]).collect();
+    let density = fit(&points, Model::Mtp2);
+    check(&density, &points);
+    assert!(
+        density.report().converged() && density.subdivision().cells().count() > 1,
+        "{:?}",
+        density.report()
+    );
+}
+
 #[test]
 fn three_points_give_the_uniform_density() {
     let density = fit(&[[0, 0], [4, 1], [1, 3]].map(|point| point.map(Number::from)), Model::LogConcave);

@@ -107,9 +107,12 @@ impl<'a> Search<'a> {
             self.advance(&optimum);
             self.gain = (self.likelihood() - before).max(optimum.gain / self.total());
             // A round gains by what the one before it offered.
-            let is_quiet = effort == Effort::Thorough && self.gain < self.tolerance / 4.0;
+            // Rounding can leave the program unsure of a gain that then never comes.
+            let is_stuck =
+                self.likelihood() - before < self.tolerance / 100.0 && self.gain < 10.0 * self.tolerance;
+            let is_quiet = effort == Effort::Thorough && (self.gain < self.tolerance / 4.0 || is_stuck);
             quiet_rounds = if is_quiet { quiet_rounds + 1 } else { 0 };
-            if self.gain < 3.0 * self.tolerance {
+            if self.gain < 3.0 * self.tolerance || is_stuck {
                 effort = Effort::Thorough;
             }
             report(self.gain, self.tolerance, options)?;
@@ -118,9 +121,11 @@ impl<'a> Search<'a> {
             }
             let (offers, is_complete) =
                 self.price(&gradient, &program, &optimum, effort, found.rounds, options)?;
-            // No set of creases as strong as the present ones gains more than at the best offer's rate.
+            // No creases gain more than at the best offer's rate. In all, they are about as strong as the present ones,
+            // or as those of a normal density.
             let rate = offers.iter().fold(0.0, |most: f64, offer| most.max(-offer.cost));
-            let gap = self.gain.max(0.0) + rate * optimum.strengths.iter().sum::<f64>() / self.total();
+            let gap =
+                self.gain.max(0.0) + rate * optimum.strengths.iter().sum::<f64>().max(30.0) / self.total();
             let ceiling = self.likelihood() + gap;
             if effort == Effort::Thorough {
                 found.ceiling = ceiling;
@@ -274,10 +279,13 @@ impl<'a> Search<'a> {
             self.stock.ends.iter().copied().filter(|&pole| loads[pole] > 1e-5).collect();
         // Far from the optimum all ends bear a load, and creases cross everywhere. A coarser closure then loses little.
         let mut most = 40 + (3.0 / self.gain.max(1e-12).sqrt()) as usize;
+        // A crease that ends a hair inside the rim leaves a cliff beside it, into which no sample may fall.
+        let near_rim: Vec<usize> =
+            (0..self.poles.weights.len()).filter(|&pole| self.nodes.is_on_rim(pole)).collect();
         let largest_mesh = 4000 + 6 * self.poles.weights.len();
         loop {
             pricing::keep_least(&mut loaded, most, |&pole| -loads[pole]);
-            let corners = [&loaded[..], &self.poles.support].concat();
+            let corners = [&loaded[..], &self.poles.support, &near_rim].concat();
             let mut function =
                 self.surface.function(&self.nodes, &self.spots, self.stock.creases(), &self.state.heights);
             let value = |poles: &Poles, crossing| function(self.nodes.crossing(poles, crossing));

@@ -220,8 +220,12 @@ impl Surface {
 
     /// Adds the best linear function.
     pub fn state(&self, heights: Heights) -> State {
-        let mut state = self.integrate(heights);
-        let total: f64 = self.weights.iter().sum();
+        let (mut state, total) = (self.integrate(heights), self.weights.iter().sum::<f64>());
+        let shift = (total / state.masses.as_flattened().iter().sum::<f64>()).ln();
+        if shift.is_finite() {
+            state.heights.values.iter_mut().for_each(|value| *value += shift);
+            state = self.integrate(state.heights);
+        }
         for _ in 0..60 {
             let loads = self.loads(&state);
             let change = self.linear_response(&self.curvatures(&state), &loads);
