@@ -159,7 +159,7 @@ impl Observations {
     pub fn fit(&self, model: Model, options: &Options) -> Result<Density> {
         require_size(self.points.len(), model)?;
         let options = options.started();
-        let for_each_point = if model == Model::Mtp2 { 4e4 } else { 4e3 };
+        let for_each_point = if model == Model::Mtp2 { 4e5 } else { 6e3 };
         options.budget().require("this fit", for_each_point * self.points.len() as f64)?;
         let mut poles = Poles::new(&self.scaled(), model);
         let found = search(&mut poles, model, self.tolerance, &options)?;
