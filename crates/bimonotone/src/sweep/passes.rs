@@ -28,9 +28,10 @@ const MAX_WORK: u64 = 1 << 50;
 const SLICE: u64 = 1 << 21;
 /// A pass with less work is over before a thread has started.
 const TINY_WORK: u64 = 1 << 16;
-const MAX_LANES: usize = 4;
+/// Eight lanes save a third of the time for twice the memory. That is worth it from two well-filled passes on.
+const PRIMES_FOR_EIGHT_LANES: usize = 13;
 
-/// The moduli of one pass: 1, 2 or 4 below 2^31, or one larger. With none, the pass is in doubles.
+/// The moduli of one pass: 1, 2, 4 or 8 below 2^31, or one larger. With none, the pass is in doubles.
 type Pass = Vec<u64>;
 
 /// The width of a pass's words, in units of 32 bits.
@@ -158,7 +159,8 @@ impl<'a> Passes<'a> {
         let Some(&last) = primes.last() else { return Vec::new() };
         let threads = self.threads.min(primes.len());
         // When memory is short, passes get narrower and more.
-        let widest = 1 << (self.room / threads).min(MAX_LANES).ilog2();
+        let wanted = if primes.len() < PRIMES_FOR_EIGHT_LANES { 4 } else { 8 };
+        let widest = 1 << (self.room / threads).min(wanted).ilog2();
         let mut passes = Vec::new();
         while !primes.is_empty() {
             let width = primes.len().div_ceil(threads).next_power_of_two().min(widest);
@@ -209,6 +211,7 @@ impl<'a> Passes<'a> {
             [a] => self.run_in(narrow([a]), pass, report),
             [a, b] => self.run_in(narrow([a, b]), pass, report),
             [a, b, c, d] => self.run_in(narrow([a, b, c, d]), pass, report),
+            [a, b, c, d, e, f, g, h] => self.run_in(narrow([a, b, c, d, e, f, g, h]), pass, report),
             _ => Err(Error::input("the checkpoint holds a pass of a width that this release does not run")),
         };
         let Some(results) = results? else { return Ok(()) };
