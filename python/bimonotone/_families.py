@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -27,6 +26,7 @@ class Verification:
     count: int
     route: str
     independence: str
+    reason: str
 
 
 class Family:
@@ -196,9 +196,7 @@ class FlipGraph:
 
     def save(self, path: Path) -> None:
         """Writes a .dot, .gv or .graphml file."""
-        if (extension := os.path.splitext(path)[1].lower()) not in (".dot", ".gv", ".graphml"):
-            raise InputError("name the file .dot, .gv or .graphml")
-        self._native.save(path, extension == ".graphml")
+        self._native.save(path)
 
     def __repr__(self) -> str:
         return f"<FlipGraph with {self.node_count} nodes and {self.edge_count} edges>"
@@ -232,22 +230,11 @@ def compare(
     points: Table, *, regular: bool = False, time_limit: float | None = 10, **limits: Any
 ) -> dict[str, tuple[int | None, int | None]]:
     """For each family, the bimonotone count beside that of all. A count that is out of reach is None."""
-    families = {
-        "subdivisions": (),
-        "full subdivisions": ("full",),
-        "face to face": ("face_to_face",),
-        "full, face to face": ("face_to_face", "full"),
-        "triangulations": ("triangulations",),
-        "full triangulations": ("triangulations", "full"),
-    }
     family = partial(subdivisions, as_configuration(points), regular=regular, time_limit=time_limit, **limits)
-
-    def count(flags: Iterable[str]) -> int | None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Note)
-            return count_within_reach(family(**dict.fromkeys(flags, True)))
-
-    # A regular subdivision has no T-junction, so the first two would repeat the next.
-    return {
-        name: (count(flags), count([*flags, "all"])) for name, flags in list(families.items())[2 * regular :]
-    }
+    counts = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Note)
+        for name, face_to_face, triangulations, full in _native.kinds(regular):
+            kind = partial(family, face_to_face=face_to_face, triangulations=triangulations, full=full)
+            counts[name] = count_within_reach(kind()), count_within_reach(kind(all=True))
+    return counts

@@ -75,7 +75,7 @@ class Density:
 
     @property
     def subdivision(self) -> Subdivision:
-        """The cells on which the log-density is linear. Its points are their corners."""
+        """The cells on which the log-density is linear. Its points are their corners, negated under `flip`."""
         return wrapped(self._native.subdivision())
 
     @property
@@ -165,18 +165,13 @@ def fit(
 ) -> Density:
     """The maximum-likelihood density of pairs, an array, a data frame or a file.
 
-    `weights` has one for each row, or names a column. `flip` negates a variable first. The other settings are the
-    program's flags. A fit that stops early warns, and is still a density.
+    `weights` has one for each row, or names a column. `flip` applies the model to the negative of a variable. The
+    other settings are the program's flags. A fit that stops early warns, and is still a density.
     """
     column = weights if isinstance(weights, str) else None
     rows = read(data, columns, column, skip_missing, {"decimal": decimal, "header": header, "sheet": sheet})
-    values = None if weights is None else rows.extra() if isinstance(weights, str) else texts(weights)
+    values = None if weights is None or isinstance(weights, str) else texts(weights)
     observations = _native.Observations(rows, values, flip)
-    if model == "mtp2" and (correlation := observations.correlation()) < -1e-9:
-        way_out = "drop flip" if flip else "flip='y' turns that round"
-        note(
-            f"the data depend negatively (correlation {correlation:.2f}), but MTP2 assumes a positive dependence; {way_out}"
-        )
     density = Density(
         observations.fit(Limits(threads, memory, time_limit).resources(), model, tolerance), observations
     )

@@ -7,7 +7,7 @@ use std::{
 };
 
 use bimonotone::{
-    Axis, Configuration, Data, Decimal, Event, Flags, Method, Number, Options, Reader, Shard, Tent,
+    Axis, Configuration, Data, Decimal, Event, Family, Flags, Method, Number, Options, Reader, Shard, Tent,
 };
 use clap::{Args, ValueEnum};
 
@@ -186,12 +186,33 @@ impl FamilyArgs {
     }
 }
 
+/// A family on some input, and what may be spent on it.
+#[derive(Args)]
+pub struct JobArgs {
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    flags: FamilyArgs,
+    #[command(flatten)]
+    pub resources: ResourceArgs,
+}
+
+impl JobArgs {
+    pub fn family(&self) -> Outcome<Family> {
+        Ok(Family::new(&self.input.read()?, self.flags.flags()).with_options(self.resources.options()))
+    }
+
+    pub fn note_reading(&self, family: &Family) {
+        self.flags.note_reading(|| family.configuration().has_inner_collinear_point());
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Resources")]
 pub struct ResourceArgs {
     /// Use at most this many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    threads: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
+    threads: Option<usize>,
     /// Use at most this much memory, as in 500M or 4G [default: most of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
@@ -210,7 +231,7 @@ impl ResourceArgs {
     }
 
     pub fn options(&self) -> Options {
-        let options = Options::default().on_event(console::show).threads(self.threads.unwrap_or(0) as usize);
+        let options = Options::default().on_event(console::show).threads(self.threads.unwrap_or(0));
         options.memory(self.memory.unwrap_or(u64::MAX)).time_limit(self.time_limit.unwrap_or(Duration::MAX))
     }
 }
@@ -258,6 +279,10 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     let number = bare[..bare.len() - power.min(1)].trim().parse::<f64>().ok().filter(|&number| number > 0.0);
     let number = number.ok_or("expected a positive size, such as 500M or 4G")?;
     Ok((number * 1024f64.powi(power as i32)) as u64)
+}
+
+pub fn parse_positive(text: &str) -> Result<usize, String> {
+    text.parse().ok().filter(|&number| number > 0).ok_or_else(|| "expected a whole number, 1 or more".into())
 }
 
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {

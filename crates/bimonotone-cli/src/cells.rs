@@ -13,7 +13,7 @@ pub struct CellsOutput {
     #[arg(long, value_enum, default_value = "json")]
     format: Format,
     /// The same as --format json
-    #[arg(long, hide = true, conflicts_with = "format")]
+    #[arg(long, conflicts_with = "format")]
     json: bool,
 }
 

@@ -5,6 +5,7 @@ mod cells;
 mod commands;
 mod console;
 mod layout;
+mod outputs;
 
 use std::{
     ffi::OsString,

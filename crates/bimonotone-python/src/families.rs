@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bimonotone::{Flags, Method, Shard, two_rows};
+use bimonotone::{Flags, GraphFormat, Method, Shard, two_rows};
 use pyo3::prelude::*;
 
 use crate::{
@@ -19,6 +19,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Stream>()?;
     module.add_class::<FlipGraph>()?;
     module.add_class::<Formula>()?;
+    module.add_function(wrap_pyfunction!(kinds, module)?)?;
     module.add_function(wrap_pyfunction!(check_paper, module)?)
 }
 
@@ -88,10 +89,10 @@ impl Family {
         resources: &Resources,
         count: &Bound<'_, PyAny>,
         by: &str,
-    ) -> PyResult<(String, String)> {
+    ) -> PyResult<(String, String, String)> {
         let (count, by) = (from_int(count)?, method(by)?);
         let second = self.run(py, &Job::new(Some(resources)), move |family| family.verify(&count, by))?;
-        Ok((second.route, second.independence))
+        Ok((second.route, second.independence, second.reason))
     }
 
     fn moduli(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
@@ -193,13 +194,9 @@ impl FlipGraph {
         run(py, move |_| Ok(graph.edges().map(Into::into).collect()))
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf, graphml: bool) -> PyResult<()> {
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let graph = Arc::clone(&self.0);
-        run(py, move |_| {
-            bimonotone::write_file(path, |file| {
-                if graphml { graph.write_graphml(file) } else { graph.write_dot(file) }
-            })
-        })
+        run(py, move |_| graph.save(&path, GraphFormat::of_path(&path)?))
     }
 }
 
@@ -232,6 +229,13 @@ impl Formula {
     fn latex(&self) -> String {
         self.0.latex()
     }
+}
+
+/// Each name with `face_to_face`, `triangulations` and `full`.
+#[pyfunction]
+fn kinds(regular: bool) -> Vec<(&'static str, bool, bool, bool)> {
+    let kinds = Flags::kinds(regular).into_iter();
+    kinds.map(|(name, flags)| (name, flags.face_to_face, flags.triangulations, flags.full)).collect()
 }
 
 type Claim = (String, String, Option<String>, String, String, bool);

@@ -37,17 +37,9 @@ impl Observations {
     fn new(py: Python<'_>, data: &Data, weights: Option<Vec<String>>, flip: Option<&str>) -> PyResult<Self> {
         let (data, flip) = (data.0.clone(), flip.map(axis).transpose()?);
         run(py, move |_| {
-            let found = match weights {
-                Some(weights) => bimonotone::Observations::weighted(data.points, numbers(&weights)?)?,
-                None => bimonotone::Observations::new(data.points)?,
-            };
-            let named = data.names.iter().fold(found, |found, [x, y]| found.named(x, y));
-            Ok(Self(flip.into_iter().fold(named, bimonotone::Observations::flipped)))
+            let found = data.observations(weights.map(|weights| numbers(&weights)).transpose()?)?;
+            Ok(Self(flip.into_iter().fold(found, bimonotone::Observations::flipped)))
         })
-    }
-
-    fn correlation(&self) -> f64 {
-        self.0.correlation()
     }
 
     fn fit(&self, py: Python<'_>, resources: &Resources, model: String, tolerance: f64) -> PyResult<Density> {

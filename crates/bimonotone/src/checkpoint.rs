@@ -88,6 +88,9 @@ impl Checkpoint {
         let unusable = |error: io::Error| {
             Error::input(format!("cannot keep checkpoints in {}: {error}", folder.display()))
         };
+        if folder.is_file() {
+            return Err(unusable(io::Error::other("it is a file; name a folder")));
+        }
         fs::create_dir_all(&folder).map_err(unusable)?;
         // Not every file system has locks.
         let lock = File::open(&folder).ok();

@@ -43,7 +43,7 @@ pub mod two_rows;
 
 pub use error::{Error, ErrorKind, Result};
 pub use family::{Family, Members, Method, Samples, Shard, Verification};
-pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, Reader};
+pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, GraphFormat, Reader};
 pub use fit::{Axis, Density, FitReport, Model, Observations, Stop};
 pub use flips::{FlipGraph, FlipsToStandard};
 pub use geometry::{Configuration, Fault, Flags, Point, Subdivision};
@@ -52,5 +52,5 @@ pub use options::{Event, Options};
 pub use paper::{Claim, check_paper};
 pub use pictures::{Picture, PictureFormat, Sheet};
 pub use regular::Regularity;
-pub use store::write_file;
+
 pub use tent::Tent;

@@ -58,7 +58,7 @@ fn address_space_room(_threads: usize) -> Option<u64> {
 pub(crate) fn describe(bytes: f64) -> String {
     let units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
     let power = ((bytes.max(1.0).log2() / 10.0) as usize).min(units.len() - 1);
-    format!("{:.1} {}", bytes / 1024f64.powi(power as i32), units[power])
+    format!("{:.*} {}", power.min(1), bytes / 1024f64.powi(power as i32), units[power])
 }
 
 #[cfg(test)]

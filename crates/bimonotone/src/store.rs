@@ -9,7 +9,7 @@ use std::{
 use crate::error::{Error, Result};
 
 /// Writes a file aside, and renames it into place once it is whole and on disk.
-pub fn write_file(
+pub(crate) fn write_file(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
@@ -34,7 +34,10 @@ fn write_aside(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>
     // The default permissions of a temporary file would hide the result from the user's group.
     let aside =
         tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |name| fs::File::create_new(name));
-    let aside = aside.map_err(|error| io::Error::from(error.kind()))?;
+    let aside = aside.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => io::Error::other("its folder does not exist"),
+        kind => kind.into(),
+    })?;
     let mut out = BufWriter::new(aside.as_file());
     write(&mut out)?;
     out.into_inner()?.sync_all()?;

@@ -1,11 +1,11 @@
 use std::io::Write;
 
-use bimonotone::{ErrorKind, Fault, Flags, Point, Regularity, Subdivision};
+use bimonotone::{ErrorKind, Fault, Point, Regularity, Subdivision};
 use serde_json::json;
 
 use crate::{
     FALSE, Failure, Outcome,
-    arguments::{FamilyArgs, InputArgs, ResourceArgs},
+    arguments::{InputArgs, ResourceArgs},
     cells, console,
 };
 
@@ -23,16 +23,36 @@ pub struct Arguments {
     input: InputArgs,
     /// A file of subdivisions (JSON, TOPCOM or polymake), - for standard input, or one inline
     cells: String,
-    /// Require that no side falls
-    #[arg(long, conflicts_with = "all")]
-    bimonotone: bool,
     /// Print one line of JSON for each subdivision
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    family: FamilyArgs,
+    required: Required,
     #[command(flatten)]
     resources: ResourceArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Requirements (by default: only a valid subdivision)")]
+struct Required {
+    /// Require that no side falls
+    #[arg(long, conflicts_with = "all")]
+    bimonotone: bool,
+    /// Allow sides of any slope, as without --bimonotone; so the flags of `list` can be passed on as they are
+    #[arg(long)]
+    all: bool,
+    /// Require that there is no T-junction
+    #[arg(long)]
+    face_to_face: bool,
+    /// Require triangles only, with no T-junction
+    #[arg(long)]
+    triangulations: bool,
+    /// Require that no point is unused
+    #[arg(long, visible_alias = "fine")]
+    full: bool,
+    /// Require that some tent induces the cells
+    #[arg(long)]
+    regular: bool,
 }
 
 /// What a subdivision is, with a witness for each thing that it is not.
@@ -60,9 +80,9 @@ impl Report {
         }
     }
 
-    fn failed_flags(&self, flags: Flags, bimonotone: bool) -> Vec<&'static str> {
+    fn failed_flags(&self, flags: &Required) -> Vec<&'static str> {
         let failures = [
-            ("--bimonotone", bimonotone && self.falling.is_some()),
+            ("--bimonotone", flags.bimonotone && self.falling.is_some()),
             ("--face-to-face", flags.face_to_face && self.junction.is_some()),
             ("--triangulations", flags.triangulations && !self.triangulation),
             ("--full", flags.full && !self.unused.is_empty()),
@@ -78,7 +98,7 @@ impl Report {
             "face_to_face": self.junction.is_none(),
             "triangulation": self.triangulation,
             "full": self.unused.is_empty(),
-        "regular": self.regularity.as_ref().map(Regularity::is_regular),
+            "regular": self.regularity.as_ref().map(Regularity::is_regular),
         });
         match &self.regularity {
             Some(Regularity::Heights(heights)) => {
@@ -116,7 +136,7 @@ impl Report {
         });
         let unused = self.unused.first().map(|first| match self.unused.len() {
             1 => format!("point {first} is unused"),
-            len => format!("point {first} and {} more are unused", len - 1),
+            len => format!("{len} points are unused, the first being point {first}"),
         });
         let regular = match &self.regularity {
             Some(Regularity::Heights(heights)) => format!("yes, with the heights {heights:?}"),
@@ -162,14 +182,14 @@ impl Arguments {
 
     fn describe(&self, subdivision: &Subdivision) -> Outcome<(bool, String)> {
         let regularity = match subdivision.regularity(&self.resources.options()) {
-            Err(error) if error.kind() == ErrorKind::Limit && !self.family.flags().regular => {
+            Err(error) if error.kind() == ErrorKind::Limit && !self.required.regular => {
                 console::note(&error.to_string());
                 None
             }
             regularity => Some(regularity?),
         };
         let report = Report::new(subdivision, regularity);
-        let failed = report.failed_flags(self.family.flags(), self.bimonotone);
+        let failed = report.failed_flags(&self.required);
         Ok((
             failed.is_empty(),
             if self.json { report.json(&failed).to_string() } else { report.text(&failed) },

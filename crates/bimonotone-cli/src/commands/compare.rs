@@ -3,7 +3,7 @@ use std::{io::Write, time::Duration};
 use bimonotone::{Count, Family, Flags};
 use serde_json::json;
 
-use super::within_reach;
+use super::{flags_json, within_reach};
 use crate::{
     Outcome,
     arguments::{InputArgs, ResourceArgs},
@@ -52,20 +52,8 @@ impl Arguments {
             self.resources.options().time_limit(limit),
             self.resources.options_without_notes().time_limit(limit),
         );
-        let base = Flags::default();
-        let families = [
-            ("subdivisions", base),
-            ("full subdivisions", base.full(true)),
-            ("face to face", base.face_to_face(true)),
-            ("full, face to face", base.face_to_face(true).full(true)),
-            ("triangulations", base.triangulations(true)),
-            ("full triangulations", base.triangulations(true).full(true)),
-        ];
         let mut rows: Vec<Row> = Vec::new();
-        for (name, flags) in
-            families.into_iter().filter(|family| !self.regular || !family.1.allows_t_junctions())
-        {
-            let flags = flags.regular(self.regular);
+        for (name, flags) in Flags::kinds(self.regular) {
             let options = if rows.is_empty() { &options } else { &quiet };
             let count = |all: bool| {
                 within_reach(
@@ -86,8 +74,8 @@ impl Arguments {
 fn write_json(out: &mut dyn Write, rows: &[Row]) -> Outcome {
     let entry = |row: &Row| {
         let [bimonotone, all] = row.counts.each_ref().map(|count| count.as_ref().map(Count::to_string));
-        let flags = row.flags.to_string();
-        json!({ "name": row.name, "flags": flags, "bimonotone": bimonotone, "all": all, "share": row.share() })
+
+        json!({ "name": row.name, "family": flags_json(row.flags), "bimonotone": bimonotone, "all": all, "share": row.share() })
     };
     Ok(writeln!(out, "{}", json!({ "families": rows.iter().map(entry).collect::<Vec<_>>() }))?)
 }

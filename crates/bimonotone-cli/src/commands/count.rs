@@ -10,7 +10,7 @@ use signal_hook::{
 use super::flags_json;
 use crate::{
     Failure, INTERRUPTED, Outcome,
-    arguments::{FamilyArgs, InputArgs, MethodArg, ResourceArgs, parse_seconds, parse_shard},
+    arguments::{JobArgs, MethodArg, parse_seconds, parse_shard},
     console,
 };
 
@@ -53,16 +53,12 @@ pub struct Arguments {
     #[arg(long, value_name = "R,R,...", value_delimiter = ',', group = "part", help_heading = LONG_RUNS)]
     join: Vec<u64>,
     #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
-    family: FamilyArgs,
-    #[command(flatten)]
-    resources: ResourceArgs,
+    job: JobArgs,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
-        let family = Family::new(&self.input.read()?, self.family.flags()).with_options(self.options()?);
+        let family = self.job.family()?.with_options(self.options()?);
         match (self.count(&family, out), &self.checkpoint) {
             (Err(Failure::Library(error)), Some(folder)) if error.kind() == ErrorKind::Cancelled => {
                 console::note(&format!(
@@ -76,13 +72,13 @@ impl Arguments {
     }
 
     fn options(&self) -> Outcome<Options> {
-        let Some(folder) = &self.checkpoint else { return Ok(self.resources.options()) };
+        let Some(folder) = &self.checkpoint else { return Ok(self.job.resources.options()) };
         // A batch system sends SIGTERM before it kills a job, and `timeout` may send its signal twice.
         let stop = Arc::default();
         for signal in [SIGINT, SIGTERM] {
             flag::register(signal, Arc::clone(&stop))?;
         }
-        Ok(self.resources.options().checkpoint(folder, self.checkpoint_every).cancel_flag(stop))
+        Ok(self.job.resources.options().checkpoint(folder, self.checkpoint_every).cancel_flag(stop))
     }
 
     fn count(&self, family: &Family, out: &mut dyn Write) -> Outcome {
@@ -102,27 +98,35 @@ impl Arguments {
             return Ok(print(&report, &residue)?);
         }
         let count = match self.shard {
-            Some(shard) => family.count_shard(shard)?,
+            Some(shard) => {
+                report["shard"] = json!(shard.to_string());
+                family.count_shard(shard)?
+            }
             None if self.join.is_empty() => family.count_by(self.method.into())?,
             None => {
                 let moduli = family.moduli()?;
                 if moduli.len() != self.join.len() {
                     return Err(Failure::Usage(format!(
-                        "there are {} residues for the {} primes of --moduli",
-                        self.join.len(),
-                        moduli.len()
+                        "--join needs as many residues as --moduli has primes, {}, and has {}",
+                        moduli.len(),
+                        self.join.len()
                     )));
                 }
                 family
                     .join_residues(&moduli.into_iter().zip(self.join.iter().copied()).collect::<Vec<_>>())?
             }
         };
-        self.family.note_reading(|| count != 0 && family.configuration().has_inner_collinear_point());
+        if count != 0 {
+            self.job.note_reading(family);
+        }
         report["count"] = json!(count.to_string());
         let verified = self.verify.then(|| family.verify(&count, self.method.into())).transpose();
         if let Ok(Some(second)) = &verified {
-            report["verification"] = json!({ "route": second.route, "independence": second.independence });
-            console::note(&format!("confirmed by {}; independence is {}", second.route, second.independence));
+            report["verification"] = json!({ "route": second.route, "independence": second.independence, "reason": second.reason });
+            console::note(&format!(
+                "confirmed by {}; independence is {}: {}",
+                second.route, second.independence, second.reason
+            ));
         }
         // A count that merely lacks a second route is still a result.
         if verified.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::Mismatch) {

@@ -1,12 +1,13 @@
 use std::{io::Write, path::PathBuf};
 
-use bimonotone::{Density, Number, Observations, Reader};
+use bimonotone::{Density, Number, Reader};
 use clap::Subcommand;
 use serde_json::{Map, Value};
 
 use crate::{
     Outcome,
-    arguments::{AxisArg, DrawArgs, FileArgs},
+    arguments::{AxisArg, DrawArgs, FileArgs, parse_positive},
+    outputs,
 };
 
 /// Use a saved fit: evaluate it, sample from it, take a marginal, or draw it
@@ -60,22 +61,22 @@ enum Action {
         #[arg(long, value_name = "VALUES")]
         at: Option<String>,
         /// Steps across the support
-        #[arg(long, value_name = "N", default_value = "100", conflicts_with = "at", value_parser = clap::value_parser!(u32).range(1..))]
-        steps: u32,
+        #[arg(long, value_name = "N", default_value = "100", conflicts_with = "at", value_parser = parse_positive)]
+        steps: usize,
     },
     /// Filled contours with the cells, or the log-density in three dimensions
     Draw {
         /// A fit that `fit -o FILE.json` saved, or - for standard input
         fit: String,
-        /// The picture to write: .svg, .png, or .tikz or .tex for LaTeX
-        #[arg(short, long, value_name = "FILE")]
-        output: PathBuf,
+        /// The contours to write: .svg, .png, or .tikz or .tex for LaTeX
+        #[arg(short, long, value_name = "FILE", required_unless_present = "tent")]
+        output: Option<PathBuf>,
         /// Put these points on top
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", requires = "output")]
         data: Option<String>,
         /// Draw the log-density in three dimensions
-        #[arg(long, conflicts_with = "data")]
-        tent: bool,
+        #[arg(long, value_name = "FILE")]
+        tent: Option<PathBuf>,
         #[command(flatten)]
         file: FileArgs,
     },
@@ -85,7 +86,8 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         match self.action {
             Action::Evaluate { common, points, file } => {
-                let (density, points) = (Density::load(&common.fit)?, file.reader().data(&points)?.points);
+                let density = Density::load(&common.fit)?;
+                let points = reader(&file, &density).data(&points)?.points;
                 let points = points.iter().map(|point| point.each_ref().map(Number::to_f64));
                 let rows = points.map(|[x, y]| [x, y, density.pdf([x, y]), density.log_pdf([x, y])]);
                 common.write(out, ["x", "y", "density", "log_density"], rows)
@@ -103,21 +105,27 @@ impl Arguments {
                     Some(at) => {
                         Box::new(Reader::default().numbers(&at)?.into_iter().map(|value| value.to_f64()))
                     }
-                    None => Box::new(
-                        (0..=steps).map(|step| low + (high - low) * f64::from(step) / f64::from(steps)),
-                    ),
+                    None => Box::new((0..=steps).map(|step| low + (high - low) * step as f64 / steps as f64)),
                 };
                 common.write(out, [name, "density"], places.map(|at| [at, density.marginal(axis.into(), at)]))
             }
             Action::Draw { fit, output, data, tent, file } => {
+                outputs::check(output.iter().chain(&tent), &[Some(&fit), data.as_deref()])?;
                 let density = Density::load(&fit)?;
-                let data = data
-                    .map(|data| Observations::new(file.reader().skip_missing(true).data(&data)?.points))
-                    .transpose()?;
-                Ok(if tent { density.tent_picture() } else { density.picture(data.as_ref()) }.save(output)?)
+                let read =
+                    |data: String| reader(&file, &density).skip_missing(true).data(&data)?.observations(None);
+                let data = data.map(read).transpose()?;
+                output.iter().try_for_each(|path| density.picture(data.as_ref()).save(path))?;
+                Ok(tent.iter().try_for_each(|path| density.tent_picture().save(path))?)
             }
         }
     }
+}
+
+/// Points for a fit are read from the columns that it was made of, if the file has them.
+fn reader(file: &FileArgs, density: &Density) -> Reader {
+    let [x, y] = density.names();
+    file.reader().likely_columns(x, y)
 }
 
 impl Common {

@@ -2,7 +2,11 @@ use std::path::PathBuf;
 
 use bimonotone::{PictureFormat, Sheet};
 
-use crate::{Outcome, arguments::InputArgs, cells};
+use crate::{
+    Outcome,
+    arguments::{InputArgs, parse_positive},
+    cells, outputs,
+};
 
 /// Draw points, one subdivision, or a sheet of many
 ///
@@ -32,13 +36,17 @@ pub struct Arguments {
     #[arg(long)]
     labels: bool,
     /// Subdivisions in each row of a sheet
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
     per_row: Option<usize>,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
         PictureFormat::of_path(&self.output)?;
+        outputs::check(
+            [&self.output],
+            &[Some(self.input.name()), self.cells.as_deref(), self.heights.as_deref()],
+        )?;
         if let Some(heights) = &self.heights {
             return Ok(self.input.read_tent(heights, self.lower)?.picture(self.labels).save(&self.output)?);
         }

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use crate::{
     Failure, LIMIT, Outcome,
     arguments::{AxisArg, FileArgs, ResourceArgs},
-    console, layout,
+    console, layout, outputs,
 };
 
 /// Fit the maximum-likelihood density to two columns of data
@@ -33,7 +33,7 @@ pub struct Arguments {
     /// Drop rows with a missing value
     #[arg(long)]
     skip_missing: bool,
-    /// Negate one variable first, to fit a negative dependence
+    /// Apply the model to the negative of one variable, to fit a negative dependence
     #[arg(long, value_enum, value_name = "AXIS")]
     flip: Option<AxisArg>,
     /// How far below the optimum the mean log-likelihood may be
@@ -70,27 +70,18 @@ fn is_json(path: &Path) -> bool {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
-        for picture in self.output.iter().filter(|path| !is_json(path)).chain(&self.tent) {
-            PictureFormat::of_path(picture)?;
+        for picture in self.output.iter().filter(|path| !is_json(path)) {
+            PictureFormat::of_path(picture)
+                .map_err(|error| Failure::Usage(format!("{error}, and that of a saved fit in .json")))?;
         }
-        if self.output.iter().any(|path| {
-            path.canonicalize().is_ok_and(|path| Path::new(&self.data).canonicalize().ok() == Some(path))
-        }) {
-            return Err(Failure::Usage("the output would overwrite the data; choose another name".into()));
-        }
+        self.tent.iter().try_for_each(|path| PictureFormat::of_path(path).map(drop))?;
+        outputs::check(self.output.iter().chain(&self.tent), &[Some(&self.data), self.weights.as_deref()])?;
         let observations = self.read()?;
         let models: &[Model] = match self.model {
             ModelArg::Mtp2 => &[Model::Mtp2],
             ModelArg::LogConcave => &[Model::LogConcave],
             ModelArg::Both => &[Model::Mtp2, Model::LogConcave],
         };
-        let correlation = observations.correlation();
-        if correlation < -1e-9 && self.model != ModelArg::LogConcave {
-            let way_out = if self.flip.is_some() { "drop --flip" } else { "--flip y turns that round" };
-            console::note(&format!(
-                "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; {way_out}"
-            ));
-        }
         let fits = models.iter().map(|&model| observations.fit(model, &self.resources.options()));
         let fits: Vec<Density> = fits.collect::<Result<_, _>>()?;
         // Report first, so that a file that cannot be written does not cost the result.
@@ -112,13 +103,8 @@ impl Arguments {
                 .map(|read| (read.0, Some(read.1)))?,
             None => (reader.data(&self.data)?, None),
         };
-        let mut observations = match weights {
-            Some(weights) => Observations::weighted(data.points, weights)?,
-            None => Observations::new(data.points)?,
-        };
-        if let Some([x, y]) = &data.names {
-            observations = observations.named(x, y);
-        }
+        let weights = weights.filter(|_| data.extra.is_none());
+        let mut observations = data.observations(weights)?;
         if let Some(axis) = self.flip {
             observations = observations.flipped(axis.into());
         }
@@ -142,6 +128,8 @@ impl Arguments {
         let gap = fits
             .get(1)
             .map(|other| other.report().mean_log_likelihood - fits[0].report().mean_log_likelihood);
+        // Where the models agree, either fit may come out a hair ahead.
+        let gap = gap.map(|gap| if (-2.0 * self.tolerance..=0.0).contains(&gap) { 0.0 } else { gap });
         if self.json {
             return Ok(match gap {
                 Some(gap) => writeln!(
@@ -181,6 +169,7 @@ impl Arguments {
 
 /// The value, with as many decimals as give `scale` four digits.
 fn rounded(value: f64, scale: f64) -> String {
+    let value = if value.abs() < 1e-6 * scale { 0.0 } else { value };
     match scale.log10().floor() {
         power @ -5.0..9.0 => format!("{value:.*}", (3.0 - power).max(0.0) as usize),
         power => {

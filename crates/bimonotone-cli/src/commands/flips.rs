@@ -1,12 +1,13 @@
 use std::{io::Write, path::PathBuf};
 
-use bimonotone::{Family, Flags, FlipGraph};
+use bimonotone::{Family, Flags, GraphFormat};
 use clap::ValueEnum;
 use serde_json::json;
 
 use crate::{
     Failure, Outcome,
     arguments::{InputArgs, ResourceArgs},
+    outputs,
 };
 
 /// Measure or export the flip graph of the full triangulations
@@ -43,11 +44,11 @@ enum Format {
     Graphml,
 }
 
-impl Format {
-    fn write(self, graph: &FlipGraph, out: &mut dyn Write) -> std::io::Result<()> {
-        match self {
-            Self::Dot => graph.write_dot(out),
-            Self::Graphml => graph.write_graphml(out),
+impl From<Format> for GraphFormat {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Dot => Self::Dot,
+            Format::Graphml => Self::GraphMl,
         }
     }
 }
@@ -61,17 +62,21 @@ impl Arguments {
             }
             return Ok(());
         }
-        let by_extension =
-            self.output.as_ref().and_then(|path| Format::from_str(path.extension()?.to_str()?, true).ok());
-        let format = self.format.or(by_extension);
-        if self.output.is_some() && format.is_none() {
-            return Err(Failure::Usage("name the file .dot, .gv or .graphml, or give --format".into()));
+        let format = match (self.format, &self.output) {
+            (None, Some(path)) => Some(GraphFormat::of_path(path)?),
+            (format, _) => format.map(GraphFormat::from),
+        };
+        if self.json && format.is_some() && self.output.is_none() {
+            return Err(Failure::Usage(
+                "the graph and the JSON report cannot share standard output; give --output".into(),
+            ));
         }
+        outputs::check(&self.output, &[Some(self.input.name())])?;
         let flags = Flags::default().triangulations(true).full(true).all(self.all);
         let graph = Family::new(&configuration, flags).with_options(self.resources.options()).flip_graph()?;
         match (format, &self.output) {
-            (Some(format), Some(path)) => bimonotone::write_file(path, |file| format.write(&graph, file))?,
-            (Some(format), None) => return Ok(format.write(&graph, out)?),
+            (Some(format), Some(path)) => graph.save(path, format)?,
+            (Some(format), None) => return Ok(graph.write(out, format)?),
             (None, _) => {}
         }
         let (nodes, edges, sizes) = (graph.node_count(), graph.edge_count(), graph.component_sizes());

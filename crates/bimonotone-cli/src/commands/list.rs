@@ -1,10 +1,10 @@
 use std::io::Write;
 
-use bimonotone::{Family, Shard};
+use bimonotone::Shard;
 
 use crate::{
     Outcome,
-    arguments::{FamilyArgs, InputArgs, ResourceArgs, parse_shard},
+    arguments::{JobArgs, parse_shard},
     cells::CellsOutput,
 };
 
@@ -25,19 +25,14 @@ pub struct Arguments {
     #[command(flatten)]
     output: CellsOutput,
     #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
-    family: FamilyArgs,
-    #[command(flatten)]
-    resources: ResourceArgs,
+    job: JobArgs,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
-        let configuration = self.input.read()?;
-        let family = Family::new(&configuration, self.family.flags()).with_options(self.resources.options());
+        let family = self.job.family()?;
         let members = family.shard(self.shard)?;
-        self.family.note_reading(|| configuration.has_inner_collinear_point());
+        self.job.note_reading(&family);
         self.output.write_list(out, members, self.limit.unwrap_or(usize::MAX))
     }
 }

@@ -93,7 +93,7 @@ fn flags_json(flags: Flags) -> Value {
         "face_to_face": !flags.allows_t_junctions(),
         "triangulations": flags.triangulations,
         "full": flags.full,
-    "regular": flags.regular,
+        "regular": flags.regular,
     })
 }
 

@@ -1,10 +1,10 @@
 use std::io::Write;
 
-use bimonotone::{Count, Family};
+use bimonotone::Count;
 
 use crate::{
     Outcome,
-    arguments::{DrawArgs, FamilyArgs, InputArgs, ResourceArgs},
+    arguments::{DrawArgs, JobArgs},
     cells::CellsOutput,
 };
 
@@ -20,19 +20,14 @@ pub struct Arguments {
     #[command(flatten)]
     output: CellsOutput,
     #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
-    family: FamilyArgs,
-    #[command(flatten)]
-    resources: ResourceArgs,
+    job: JobArgs,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
-        let configuration = self.input.read()?;
-        let family = Family::new(&configuration, self.family.flags()).with_options(self.resources.options());
+        let family = self.job.family()?;
         let samples = family.samples(self.draws.seed())?;
-        self.family.note_reading(|| configuration.has_inner_collinear_point());
+        self.job.note_reading(&family);
         self.output.write(out, Count::default(), samples.take(self.draws.number))
     }
 }

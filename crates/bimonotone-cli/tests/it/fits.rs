@@ -44,3 +44,66 @@ fn weights_gaps_and_limits() {
             && early.err.contains("stopped early")
     );
 }
+
+#[test]
+fn a_flipped_fit_is_a_density_of_the_data_as_given() {
+    let (falling, mirrored) =
+        ("[[0,9],[1,7],[2,8],[3,3],[4,4],[5,0]]", "[[0,-9],[1,-7],[2,-8],[3,-3],[4,-4],[5,0]]");
+    let [flipped, plain] =
+        [format!("fit {falling} --flip y --json"), format!("fit {mirrored} --json")].map(|fit| ok(&fit));
+    let [saved, other] =
+        [&flipped, &plain].map(|fit| serde_json::from_str::<serde_json::Value>(fit).unwrap());
+    assert_eq!((&saved["points"], &saved["cells"]), (&other["points"], &other["cells"]));
+    assert!(
+        (saved["mean"][1].as_f64().unwrap() - 31.0 / 6.0).abs() < 1e-6
+            && saved["covariance"][0][1].as_f64().unwrap() < 0.0
+    );
+    let last = |command: &str, fit: &str| {
+        run_with(command, fit).out.trim().rsplit(',').next().unwrap().parse::<f64>().unwrap()
+    };
+    for (own, mirror) in [
+        ("evaluate - [[2,6]]", "evaluate - [[2,-6]]"),
+        ("marginal - --axis y --at 6", "marginal - --axis y --at [-6]"),
+    ] {
+        let value = last(&format!("density {own}"), &flipped);
+        assert!(
+            value.is_finite()
+                && value != 0.0
+                && (value - last(&format!("density {mirror}"), &plain)).abs() < 1e-12
+        );
+    }
+    assert!(last("density sample - --seed 1", &flipped) > 0.0);
+}
+
+#[test]
+fn a_saved_fit_finds_its_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = folder.path().join("fit.json").display().to_string();
+    ok(&format!("fit {CARS} -o {saved}"));
+    let found = run_with(&format!("density evaluate {saved} -"), "id,dist,speed\n7,40,15\n");
+    assert_eq!(found.out, ok(&format!("density evaluate {saved} [[15,40]]")));
+}
+
+#[test]
+fn a_dropped_row_takes_its_weight_along() {
+    let fit = |data: &str, weights: &str| {
+        run_with(&format!("fit - --skip-missing --json --weights {weights}"), data)
+    };
+    let (gappy, whole) = ("0,0\nNA,5\n2,0\n2,1\n", "0,0\n2,0\n2,1\n");
+    assert_eq!((fit(gappy, "[1,9,2,3]").status, fit(gappy, "[1,9,2,3]").out), (0, fit(whole, "[1,2,3]").out));
+    assert!(fit(gappy, "[1,2,3]").err.contains("3 weights for 4 rows"));
+    assert!(fit(whole, "[0,0,0]").err.contains("every weight is 0"));
+}
+
+#[test]
+fn settings_and_outputs_that_make_no_sense_are_refused_first() {
+    fails("count 2x3 --columns 2,1", 2, "do not apply");
+    fails(&format!("fit {CARS} --sheet 2"), 2, "no workbook");
+    fails(&format!("fit {CARS} --columns speed,1"), 2, "twice");
+    fails(&format!("fit {CARS} -o nowhere/fit.json"), 2, "folder does not exist");
+    fails(&format!("fit {CARS} -o same.svg --tent same.svg"), 2, "named twice");
+    let folder = tempfile::tempdir().unwrap();
+    let points = folder.path().join("points.svg");
+    std::fs::write(&points, "0 0\n1 0\n1 1\n").unwrap();
+    fails(&format!("draw {0} -o {0}", points.display()), 2, "overwrite the input");
+}

@@ -67,7 +67,7 @@ fn residues_are_planned_computed_and_joined() {
         .collect();
     assert_eq!(ok(&format!("count 5x5 --join {}", residues.join(","))), "145094232655104\n");
     assert_eq!(json("count 3x4 --modulus 1000 --json")["residue"], "152");
-    fails("count 5x5 --join 1", 2, "1 residues");
+    fails("count 5x5 --join 1", 2, "as many residues");
     fails("count 5x5 --modulus 1", 2, "from 2");
 }
 

@@ -44,6 +44,13 @@ impl Shard {
     }
 }
 
+/// Writes `2/8`.
+impl std::fmt::Display for Shard {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}/{}", self.index, self.of)
+    }
+}
+
 impl Family {
     /// The members, in an order that depends on nothing but the points and the flags.
     ///

@@ -22,8 +22,10 @@ const MOST_TO_RANK: u64 = 600 << 20;
 pub struct Verification {
     /// The second computation.
     pub route: String,
-    /// What it shares with the first, and so which faults it could not show.
+    /// How independent of the first it is: `high`, `medium` or `low`.
     pub independence: String,
+    /// What it shares with the first, and so which faults it could not show.
+    pub reason: String,
 }
 
 impl Family {
@@ -42,7 +44,8 @@ impl Family {
         for route in routes {
             match route(&second, count, method) {
                 Ok(Some(Recount { agrees: true, route, independence })) => {
-                    return Ok(Verification { route, independence: independence.into() });
+                    let (level, reason) = independence.split_once(": ").unwrap_or_default();
+                    return Ok(Verification { route, independence: level.into(), reason: reason.into() });
                 }
                 Ok(Some(Recount { route, .. })) => {
                     return Err(Error::mismatch(format!(
@@ -66,7 +69,7 @@ impl Family {
             Recount::new(
                 *count == 0,
                 "the falling side of the hull",
-                "a proof: some cell has a side along it",
+                "high: it is a proof, as some cell has a side along it",
             )
         }))
     }
@@ -82,7 +85,7 @@ impl Family {
         Ok(Some(Recount::new(
             agrees,
             "a verified certificate for each subdivision",
-            "high for the verdicts; the list of subdivisions is the same, and its length agrees with the sweep",
+            "high: each verdict is proved; the list of subdivisions is the same, and its length agrees with the sweep",
         )))
     }
 
@@ -174,6 +177,7 @@ impl Family {
 struct Recount {
     agrees: bool,
     route: String,
+    /// The level, a colon, and the reason.
     independence: &'static str,
 }
 

@@ -167,19 +167,27 @@ impl<'a> Layout<'a> {
                 self.describe(columns.into_iter())
             )));
         }
-        Ok(self.read(&columns)?.concat())
+        Ok(self.read(&columns)?.0.concat())
     }
 
     pub fn data(&self) -> Result<Data> {
         let extra = self.reader.extra_column.as_deref().map(|name| self.find(name)).transpose()?;
+        let named = |name: &String| {
+            (0..self.width).find(|&column| !name.is_empty() && self.name(column) == Some(name))
+        };
+        let likely: Vec<usize> = self.reader.likely_columns.iter().filter_map(named).collect();
         let mut columns = match &self.reader.columns {
             Some([x, y]) => vec![self.find(x)?, self.find(y)?],
+            None if likely.len() == 2 && likely[0] != likely[1] => likely.clone(),
             None => self
                 .candidates(2 + usize::from(extra.is_some()))
                 .into_iter()
                 .filter(|&column| Some(column) != extra)
                 .collect(),
         };
+        if columns.len() == 2 && columns[0] == columns[1] {
+            return Err(Error::input("--columns names one column twice; give two different ones"));
+        }
         let homogeneous = self.table.syntax == Syntax::Brackets { named: false };
         if columns.len() == 3 && self.headers.is_empty() && self.rows().all(|row| row.get(columns[0]) == "1")
         {
@@ -189,9 +197,14 @@ impl<'a> Layout<'a> {
             columns = vec![0, 1]; // Reading them will point at the first bad field.
         }
         if columns.len() < 2 {
-            return Err(Error::input(
-                "a point needs two coordinates, but there are fewer than two columns of numbers",
-            ));
+            let besides = self
+                .reader
+                .extra_column
+                .as_ref()
+                .map_or(String::new(), |name| format!(" besides {}", quoted(name)));
+            return Err(Error::input(format!(
+                "a point needs two coordinates, but there are fewer than two columns of numbers{besides}"
+            )));
         }
         if columns.len() > 2 && !homogeneous {
             return Err(Error::input(format!(
@@ -202,12 +215,16 @@ impl<'a> Layout<'a> {
         let is_named = |column: usize, name: &str| {
             self.name(column).is_some_and(|given| given.eq_ignore_ascii_case(name))
         };
-        if self.reader.columns.is_none() && is_named(columns[0], "y") && is_named(columns[1], "x") {
+        if self.reader.columns.is_none()
+            && likely != columns
+            && is_named(columns[0], "y")
+            && is_named(columns[1], "x")
+        {
             columns.swap(0, 1);
         }
         let names =
             self.name(columns[0]).zip(self.name(columns[1])).map(|(x, y)| [x.to_owned(), y.to_owned()]);
-        let mut values = self.read(&[&columns[..], extra.as_slice()].concat())?;
+        let (mut values, dropped) = self.read(&[&columns[..], extra.as_slice()].concat())?;
         let extra = extra.and_then(|_| values.pop());
         let [x, y] = if values.len() > 2 { flatten(&values)? } else { [0, 1] };
         let is_one = |column: usize| values[column].iter().all(|value| *value == Number::from(1));
@@ -219,14 +236,14 @@ impl<'a> Layout<'a> {
             ));
         }
         let (xs, ys) = (std::mem::take(&mut values[x]), std::mem::take(&mut values[y]));
-        Ok(Data { points: xs.into_iter().zip(ys).map(|(x, y)| [x, y]).collect(), extra, names })
+        Ok(Data { points: xs.into_iter().zip(ys).map(|(x, y)| [x, y]).collect(), extra, names, dropped })
     }
 
-    /// The numbers of each column.
-    fn read(&self, columns: &[usize]) -> Result<Vec<Vec<Number>>> {
+    /// The numbers of each column, and the rows that were dropped.
+    fn read(&self, columns: &[usize]) -> Result<(Vec<Vec<Number>>, Vec<usize>)> {
         let mark = self.decimal_mark(columns)?;
-        let (mut values, mut dropped) = (vec![Vec::new(); columns.len()], 0);
-        for row in self.rows() {
+        let (mut values, mut dropped) = (vec![Vec::new(); columns.len()], Vec::new());
+        for (at, row) in self.rows().enumerate() {
             let strict = matches!(self.table.syntax, Syntax::Spaces | Syntax::Brackets { .. })
                 && self.width > columns.len();
             if row.width() > self.width || strict && row.len < self.width {
@@ -235,26 +252,30 @@ impl<'a> Layout<'a> {
             }
             if let Some(&column) = columns.iter().find(|&&column| is_missing(row.get(column))) {
                 if self.reader.skip_missing {
-                    dropped += 1;
+                    dropped.push(at);
                     continue;
                 }
                 let field = quoted(row.get(column));
-                let message = format!(
-                    "the value {field} is missing or not finite; remove the row, or for a fit, give --skip-missing"
-                );
+                let is_list = columns.len() == 1 || self.body.len() == 1;
+                let way_out = if is_list {
+                    "put a number there"
+                } else {
+                    "remove the row, or for a fit, give --skip-missing"
+                };
+                let message = format!("the value {field} is missing or not finite; {way_out}");
                 return Err(Error::input(message).at(row.position(column)));
             }
             for (values, &column) in values.iter_mut().zip(columns) {
                 values.push(parse(row.get(column), mark).map_err(|error| error.at(row.position(column)))?);
             }
         }
-        if dropped > 0 {
+        if let count @ 1.. = dropped.len() {
             self.reader.options.note(&format!(
-                "dropped {dropped} row{} with a missing value",
-                if dropped == 1 { "" } else { "s" }
+                "dropped {count} row{} with a missing value",
+                if count == 1 { "" } else { "s" }
             ));
         }
-        Ok(values)
+        Ok((values, dropped))
     }
 
     fn decimal_mark(&self, columns: &[usize]) -> Result<Decimal> {

@@ -6,6 +6,7 @@
 mod brackets;
 mod cells;
 mod delimited;
+mod graphs;
 mod layout;
 mod numbers;
 mod saved_fit;
@@ -14,10 +15,12 @@ mod source;
 mod table;
 
 pub use cells::{CellFormat, Cells, CellsReader};
+pub use graphs::GraphFormat;
 
 use self::{layout::Layout, source::Source, table::Table};
 use crate::{
     error::{Error, Result},
+    fit::Observations,
     geometry::{Configuration, Point},
     number::Number,
     options::Options,
@@ -45,6 +48,7 @@ pub enum Decimal {
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     columns: Option<[String; 2]>,
+    likely_columns: [String; 2],
     extra_column: Option<String>,
     decimal: Option<Decimal>,
     header: bool,
@@ -63,6 +67,34 @@ pub struct Data {
     pub extra: Option<Vec<Number>>,
     /// The names of the two columns, if the input gives them.
     pub names: Option<[String; 2]>,
+    /// The positions of the rows that were dropped for a missing value.
+    dropped: Vec<usize>,
+}
+
+impl Data {
+    /// The rows as data for a fit, under their names. `weights` has one for each row of the input, even for one that
+    /// was dropped. Without it the extra column gives the weights, if there is one.
+    pub fn observations(self, weights: Option<Vec<Number>>) -> Result<Observations> {
+        let rows = self.points.len() + self.dropped.len();
+        let weights = match weights {
+            Some(weights) if weights.len() != rows => {
+                return Err(Error::input(format!(
+                    "there are {} weights for {rows} rows; give one for each row",
+                    weights.len()
+                )));
+            }
+            Some(weights) => {
+                let kept = weights
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(row, _)| self.dropped.binary_search(row).is_err());
+                kept.map(|(_, weight)| weight).collect()
+            }
+            None => self.extra.unwrap_or_else(|| vec![Number::from(1); self.points.len()]),
+        };
+        let observations = Observations::weighted(self.points, weights)?;
+        Ok(self.names.iter().fold(observations, |observations, [x, y]| observations.named(x, y)))
+    }
 }
 
 impl Reader {
@@ -70,6 +102,12 @@ impl Reader {
     #[must_use]
     pub fn columns(self, x: &str, y: &str) -> Self {
         Self { columns: Some([x.into(), y.into()]), ..self }
+    }
+
+    /// Takes x and y from the columns with these names if the input has both, and no others were chosen.
+    #[must_use]
+    pub fn likely_columns(self, x: &str, y: &str) -> Self {
+        Self { likely_columns: [x.into(), y.into()], ..self }
     }
 
     /// Also reads this column, such as heights or weights.
@@ -110,17 +148,12 @@ impl Reader {
 
     /// The input as a configuration.
     pub fn configuration(&self, input: &str) -> Result<Configuration> {
-        shorthand(input).unwrap_or_else(|| Configuration::new(self.data(input)?.points))
+        self.shorthand(input).unwrap_or_else(|| Configuration::new(self.data(input)?.points))
     }
 
     /// The input's rows.
     pub fn data(&self, input: &str) -> Result<Data> {
-        if let Some(configuration) = shorthand(input) {
-            if let Some(column) = &self.extra_column {
-                return Err(Error::input(format!(
-                    "{input} has no column {column:?}, and no file has that name"
-                )));
-            }
+        if let Some(configuration) = self.shorthand(input) {
             return Ok(Data { points: configuration?.points().collect(), ..Data::default() });
         }
         let source = Source::new(input);
@@ -132,17 +165,40 @@ impl Reader {
         Layout::new(&self.table(bytes, 2)?, self)?.data()
     }
 
-    /// A single column of numbers, such as heights: a file with one a line, `-`, or an inline list.
+    /// A single column of numbers, such as heights: a file with one a line, `-`, an inline list, or just one.
     pub fn numbers(&self, input: &str) -> Result<Vec<Number>> {
+        if input != "-"
+            && !std::path::Path::new(input).exists()
+            && let Ok(number) = input.parse()
+        {
+            return Ok(vec![number]);
+        }
         let source = Source::new(input);
         let plain = Self { decimal: self.decimal, options: self.options.clone(), ..Self::default() };
         let read = |bytes: Vec<u8>| Layout::new(&plain.table(&bytes, 1)?, &plain)?.single_column();
         read(source.read()?).map_err(|error| source.locate(error))
     }
 
+    /// A grid or two rows, which have no columns to choose from.
+    fn shorthand(&self, input: &str) -> Option<Result<Configuration>> {
+        let configuration = shorthand(input)?;
+        Some(match &self.extra_column {
+            Some(column) => Err(Error::input(format!(
+                "{input} has no column {column:?}, and no file has that name; an inline list goes in brackets"
+            ))),
+            None if self.columns.is_some() || self.sheet.is_some() => Err(Error::input(format!(
+                "{input} is no file, so --columns and --sheet do not apply; drop them"
+            ))),
+            None => configuration,
+        })
+    }
+
     fn table(&self, bytes: &[u8], least_columns: usize) -> Result<Table> {
         if bytes.starts_with(b"PK\x03\x04") {
             return sheet::table(bytes, self.sheet.as_deref(), &self.options);
+        }
+        if self.sheet.is_some() {
+            return Err(Error::input("this is no workbook, so it has no sheets; drop --sheet"));
         }
         let text = source::decode(bytes)?;
         if brackets::starts_a_list(&text) {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::source::{Source, decode};
 use crate::{
     error::{Error, Result},
-    fit::{Density, FitReport},
+    fit::{Axis, Density, FitReport},
     geometry::{Configuration, Subdivision},
     store::write_file,
 };
@@ -25,6 +25,8 @@ struct Saved {
     header: Header,
     model: String,
     names: [String; 2],
+    #[serde(default)]
+    flipped: [bool; 2],
     #[serde(flatten)]
     report: FitReport,
     /// These follow from the rest, and are only written.
@@ -46,6 +48,7 @@ impl Density {
             header: Header { format: FORMAT.into(), version: VERSION },
             model: self.model().to_string(),
             names: self.names().map(Into::into),
+            flipped: [Axis::X, Axis::Y].map(|axis| self.is_flipped(axis)),
             report: self.report().clone(),
             converged: self.report().converged(),
             mean: self.mean(),
@@ -67,6 +70,11 @@ impl Density {
         let unreadable = |cause: &dyn std::fmt::Display| {
             Error::input(format!("this is not a saved fit ({cause}); `fit DATA -o FILE.json` writes one"))
         };
+        if json.trim_start().starts_with(r#"{"mtp2":"#) {
+            return Err(Error::input(
+                "this holds the fits of both models; `fit DATA --model both -o FILE.json` saves each alone",
+            ));
+        }
         let header: Header = serde_json::from_str(json).map_err(|error| unreadable(&error))?;
         if header.format != FORMAT {
             return Err(unreadable(&"its format is another"));
@@ -85,7 +93,14 @@ impl Density {
         let configuration = Configuration::new(points.collect::<Result<Vec<_>>>()?)?;
         let subdivision =
             Subdivision::new(&configuration, &saved.cells).map_err(|fault| unreadable(&fault))?;
-        Self::new(saved.model.parse()?, subdivision, saved.log_density, saved.names, saved.report)
+        Self::new(
+            saved.model.parse()?,
+            subdivision,
+            saved.log_density,
+            saved.names,
+            saved.flipped,
+            saved.report,
+        )
     }
 
     /// Writes [`to_json`](Self::to_json) to a file.

@@ -21,7 +21,8 @@ pub struct Density {
     log_density: Vec<f64>,
     names: [String; 2],
     report: FitReport,
-    /// The support's box. All work is done in the unit square that it maps to.
+    flipped: [bool; 2],
+    /// The support's box. All work is done in the unit square that it maps to. A flipped axis has a negative span.
     low: [f64; 2],
     span: [f64; 2],
     triangles: Vec<Triangle>,
@@ -73,6 +74,7 @@ impl Density {
         subdivision: Subdivision,
         log_density: Vec<f64>,
         names: [String; 2],
+        flipped: [bool; 2],
         report: FitReport,
     ) -> Result<Self> {
         let plane = subdivision.configuration().plane();
@@ -100,7 +102,9 @@ impl Density {
         if !(1.0 - 1e-6..1.0 + 1e-6).contains(&mass_so_far) {
             return Err(Error::input(format!("this is not a density: its mass is {mass_so_far}, not 1")));
         }
-        Ok(Self { model, subdivision, log_density, names, report, low, span, triangles, buckets })
+        let [low, span] =
+            [low, span].map(|pair| [0, 1].map(|axis| if flipped[axis] { -pair[axis] } else { pair[axis] }));
+        Ok(Self { model, subdivision, log_density, names, report, flipped, low, span, triangles, buckets })
     }
 
     /// The class in which it was fitted.
@@ -109,6 +113,7 @@ impl Density {
     }
 
     /// The cells on which the log-density is linear. Its points are their corners, sorted by x, then y.
+    /// A [flipped](Self::is_flipped) variable is negated in these, and nowhere else.
     pub fn subdivision(&self) -> &Subdivision {
         &self.subdivision
     }
@@ -123,6 +128,11 @@ impl Density {
         [&self.names[0], &self.names[1]]
     }
 
+    /// Whether the model was applied to the negative of a variable.
+    pub fn is_flipped(&self, axis: Axis) -> bool {
+        self.flipped[axis as usize]
+    }
+
     /// The likelihood, and how the fit ended.
     pub fn report(&self) -> &FitReport {
         &self.report
@@ -130,13 +140,14 @@ impl Density {
 
     /// The least and the greatest value of one variable on the support.
     pub fn range(&self, axis: Axis) -> [f64; 2] {
-        [self.low[axis as usize], self.low[axis as usize] + self.span[axis as usize]]
+        let (start, end) = (self.low[axis as usize], self.low[axis as usize] + self.span[axis as usize]);
+        [start.min(end), start.max(end)]
     }
 
     /// A coordinate in the unit square, and how far rounding may have moved it.
     fn scale(&self, axis: usize, value: f64) -> (f64, f64) {
         let (low, span) = (self.low[axis], self.span[axis]);
-        ((value - low) / span, 4.0 * f64::EPSILON * (low.abs() / span + 2.0))
+        ((value - low) / span, 4.0 * f64::EPSILON * ((low / span).abs() + 2.0))
     }
 
     /// The logarithm of the density: −∞ outside the support, which includes its boundary up to rounding.
@@ -165,7 +176,7 @@ impl Density {
                 best = (depth, height);
             }
         }
-        best.1 - self.span[0].ln() - self.span[1].ln()
+        best.1 - self.span[0].abs().ln() - self.span[1].abs().ln()
     }
 
     /// The density: 0 outside the support.
@@ -201,7 +212,7 @@ impl Density {
                     * (low.exp() + (high - low) * doubled_node(high - low, low.exp(), high.exp())),
             )
         };
-        (0.0 + self.triangles.iter().filter_map(section).sum::<f64>()) / self.span[along]
+        (0.0 + self.triangles.iter().filter_map(section).sum::<f64>()) / self.span[along].abs()
     }
 
     fn unit_mean(&self) -> [f64; 2] {

@@ -83,22 +83,29 @@ impl FitReport {
 
     /// One sentence on how convergence was judged.
     pub fn verdict(&self) -> String {
-        let (tolerance, rounds) = (self.tolerance, self.rounds);
-        let gap = self.gap.map_or("infinity".into(), |gap| format!("{gap:.1e}"));
+        let tolerance = self.tolerance;
+        let rounds = format!("{} round{}", self.rounds, if self.rounds == 1 { "" } else { "s" });
+        let gap = self.gap.map(|gap| if gap > 0.0 { format!("{gap:.1e}") } else { "0".into() });
+        let bound = gap.as_ref().map_or("not known".into(), |gap| format!("only bounded by {gap}"));
         match self.stop {
             Stop::GapClosed => format!(
-                "converged in {rounds} rounds: the duality gap is estimated at {gap}, within the tolerance of {tolerance:e}"
+                "converged in {rounds}: the duality gap is estimated at {}, within the tolerance of {tolerance:e}",
+                gap.unwrap_or_default()
             ),
             Stop::NoMoreGain => format!(
-                "converged in {rounds} rounds: the last ones gained less than the tolerance of {tolerance:e}, \
-                 although the duality gap is only bounded by {gap}"
+                "converged in {rounds}: the last ones gained less than the tolerance of {tolerance:e}, although the \
+                 duality gap is {bound}"
             ),
-            Stop::TimeLimit => format!(
-                "stopped early by the time limit, after {rounds} rounds, with the duality gap only bounded by {gap}; raise --time-limit"
-            ),
-            Stop::Stalled => format!(
-                "stopped early, after {rounds} rounds, with the duality gap only bounded by {gap}; a larger --tolerance may be met"
-            ),
+            Stop::TimeLimit => {
+                format!(
+                    "stopped early by the time limit, after {rounds}, with the duality gap {bound}; raise --time-limit"
+                )
+            }
+            Stop::Stalled => {
+                format!(
+                    "stopped early, after {rounds}, with the duality gap {bound}; a larger --tolerance may be met"
+                )
+            }
         }
     }
 }

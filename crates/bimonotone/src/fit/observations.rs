@@ -33,6 +33,7 @@ pub struct Observations {
     rows: usize,
     names: [String; 2],
     tolerance: f64,
+    flipped: [bool; 2],
 }
 
 impl Observations {
@@ -59,17 +60,22 @@ impl Observations {
                 weights[row]
             )));
         }
+        let has_rows = !points.is_empty();
         let (mut merged, mut rows) = (BTreeMap::<[RBig; 2], RBig>::new(), 0);
         for (point, weight) in points.into_iter().zip(weights).filter(|row| !row.1.0.is_zero()) {
             *merged.entry(point.map(|value| value.0)).or_default() += weight.0;
             rows += 1;
             require_size(merged.len(), Model::LogConcave)?;
         }
+        if rows == 0 && has_rows {
+            return Err(Error::input("every weight is 0; give at least three points a positive one"));
+        }
         let this = Self {
             points: merged.into_iter().collect(),
             rows,
             names: ["x".into(), "y".into()],
             tolerance: 1e-6,
+            flipped: [false; 2],
         };
         for (axis, ordinal) in ["first", "second"].into_iter().enumerate().filter(|_| this.points.len() >= 3)
         {
@@ -105,12 +111,11 @@ impl Observations {
         Ok(Self { tolerance, ..self })
     }
 
-    /// Negates one variable, which turns a negative dependence into a positive one.
+    /// Applies the model to the negative of one variable, which turns a negative dependence into a positive one.
+    /// The density is still that of the data as they were given.
     #[must_use]
     pub fn flipped(mut self, axis: Axis) -> Self {
-        self.points.iter_mut().for_each(|(point, _)| point[axis as usize] = -&point[axis as usize]);
-        self.points.sort();
-        self.names[axis as usize].insert(0, '-');
+        self.flipped[axis as usize] ^= true;
         self
     }
 
@@ -119,8 +124,8 @@ impl Observations {
         self.points.iter().map(|(point, weight)| (point.clone().map(Number), Number(weight.clone())))
     }
 
-    /// Pearson's correlation. Where it is negative, MTP2 is the wrong model unless an axis is flipped.
-    pub fn correlation(&self) -> f64 {
+    /// Pearson's correlation.
+    fn correlation(&self) -> f64 {
         let rows: Vec<([f64; 2], f64)> = self
             .scaled()
             .iter()
@@ -155,12 +160,30 @@ impl Observations {
 
     /// The maximum-likelihood density.
     ///
-    /// If the time limit comes first, the result is the best density so far, and its report says so.
+    /// If the time limit comes first, the result is the best density so far, and its report says so. Under MTP2, a
+    /// note says if the data depend negatively.
     pub fn fit(&self, model: Model, options: &Options) -> Result<Density> {
+        let mut turned = self.clone();
+        for axis in (0..2).filter(|&axis| self.flipped[axis]) {
+            turned.points.iter_mut().for_each(|(point, _)| point[axis] = -&point[axis]);
+        }
+        turned.points.sort();
+        turned.fit_as_turned(model, options)
+    }
+
+    fn fit_as_turned(&self, model: Model, options: &Options) -> Result<Density> {
         require_size(self.points.len(), model)?;
         let options = options.started();
         let for_each_point = if model == Model::Mtp2 { 4e5 } else { 6e3 };
         options.budget().require("this fit", for_each_point * self.points.len() as f64)?;
+        let correlation = self.correlation();
+        if model == Model::Mtp2 && correlation < -1e-9 {
+            let way_out =
+                if self.flipped.contains(&true) { "drop --flip" } else { "--flip y turns that round" };
+            options.note(&format!(
+                "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; {way_out}"
+            ));
+        }
         let mut poles = Poles::new(&self.scaled(), model);
         let found = search(&mut poles, model, self.tolerance, &options)?;
         let mut corners: Vec<usize> = found.shape.cells.concat();
@@ -193,7 +216,7 @@ impl Observations {
             .iter()
             .map(|&corner| found.shape.values[corner] - found.shape.log_mass - log_area)
             .collect();
-        Density::new(model, subdivision, log_density, self.names.clone(), report)
+        Density::new(model, subdivision, log_density, self.names.clone(), self.flipped, report)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The flip graph.
 
-use std::io::{self, Write};
-
 use super::table::FlipTable;
 use crate::{
     bitsets::BitSets,
@@ -92,29 +90,6 @@ impl FlipGraph {
             });
             edges
         })
-    }
-
-    /// Writes the graph for Graphviz. Each node has its triangulation as the attribute `cells`.
-    pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "graph flips {{")?;
-        self.nodes()
-            .enumerate()
-            .try_for_each(|(node, cells)| writeln!(out, "  {node} [cells=\"{cells}\"];"))?;
-        self.edges().try_for_each(|[a, b]| writeln!(out, "  {a} -- {b};"))?;
-        writeln!(out, "}}")
-    }
-
-    /// Writes the graph as GraphML. Each node has its triangulation as the attribute `cells`.
-    pub fn write_graphml(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
-        writeln!(out, r#"<key id="cells" for="node" attr.name="cells" attr.type="string"/>"#)?;
-        writeln!(out, r#"<graph id="flips" edgedefault="undirected">"#)?;
-        for (node, cells) in self.nodes().enumerate() {
-            writeln!(out, r#"<node id="n{node}"><data key="cells">{cells}</data></node>"#)?;
-        }
-        self.edges().try_for_each(|[a, b]| writeln!(out, r#"<edge source="n{a}" target="n{b}"/>"#))?;
-        writeln!(out, "</graph>\n</graphml>")
     }
 }
 

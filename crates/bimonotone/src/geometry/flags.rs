@@ -59,6 +59,23 @@ impl Flags {
         !self.face_to_face && !self.triangulations && !self.regular
     }
 
+    /// The kinds of bimonotone family that differ, each with its name; or of regular ones, which have no T-junctions.
+    pub fn kinds(regular: bool) -> Vec<(&'static str, Self)> {
+        let base = Self::default().regular(regular);
+        let kinds = [
+            ("subdivisions", base),
+            ("full subdivisions", base.full(true)),
+            ("face to face", base.face_to_face(true)),
+            ("full, face to face", base.face_to_face(true).full(true)),
+            ("triangulations", base.triangulations(true)),
+            ("full triangulations", base.triangulations(true).full(true)),
+        ];
+        kinds
+            .into_iter()
+            .filter(|(_, flags)| !regular || flags.face_to_face || flags.triangulations)
+            .collect()
+    }
+
     pub(crate) fn is_full_triangulations(self) -> bool {
         self.triangulations && self.full
     }

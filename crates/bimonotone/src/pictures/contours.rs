@@ -4,6 +4,7 @@ use super::{
     Picture,
     shapes::{Anchor, Colour, INK, Spot, Stroke, WHITE},
     surface,
+    ticks::ticks,
 };
 use crate::{
     fit::{Axis, Density, Observations},
@@ -27,8 +28,11 @@ impl Density {
             [left + (0.03 + 0.94 * x) * (right - left), bottom - (0.03 + 0.94 * y) * (bottom - top)]
         };
         let share = |axis: usize, value: f64| (value - ranges[axis][0]) / (ranges[axis][1] - ranges[axis][0]);
-        let spots: Vec<Spot> =
-            self.subdivision().configuration().plane().in_unit_square().0.into_iter().map(place).collect();
+        let flipped = [Axis::X, Axis::Y].map(|axis| self.is_flipped(axis));
+        let turn_back =
+            |point: Spot| [0, 1].map(|axis| if flipped[axis] { 1.0 - point[axis] } else { point[axis] });
+        let corners = self.subdivision().configuration().plane().in_unit_square().0;
+        let spots: Vec<Spot> = corners.into_iter().map(turn_back).map(place).collect();
         let levels = ticks([0.0, self.log_density().iter().copied().fold(f64::MIN, f64::max).exp()], 12.0);
         for (band, (level, label)) in levels.iter().enumerate() {
             let colour = ramp(band as f64 / (levels.len() - 1).max(1) as f64);
@@ -85,8 +89,20 @@ impl Density {
         let values = self.log_density().iter().copied();
         let (low, high) = (values.clone().fold(f64::MAX, f64::min), values.clone().fold(f64::MIN, f64::max));
         let heights: Vec<f64> = values.map(|value| (value - low) / (high - low).max(1e-3)).collect();
-        let [x, y] = self.names();
-        surface::draw(self.subdivision(), &heights, false, Some([x, y, "log density"]))
+        let [x, y] = [Axis::X, Axis::Y].map(|axis| {
+            let (name, [low, high]) = (self.names()[axis as usize], self.range(axis));
+            if self.is_flipped(axis) {
+                (format!("-{name}"), [-high, -low])
+            } else {
+                (name.into(), [low, high])
+            }
+        });
+        let rises =
+            (self.covariance()[0][1] >= 0.0) == (self.is_flipped(Axis::X) == self.is_flipped(Axis::Y));
+        let view = if rises { &surface::FROM_BELOW_RIGHT } else { &surface::FROM_ORIGIN };
+        let mut picture = surface::draw(view, self.subdivision(), &heights, false);
+        view.draw_axes(&mut picture, [x, y, ("log density".into(), [low, high.max(low + 1e-3)])]);
+        picture
     }
 
     /// Where the log-density reaches `level`. That is convex, so it is the hull of what the edges give.
@@ -116,23 +132,4 @@ fn ramp(share: f64) -> Colour {
     let from = (place as usize).min(RAMP.len() - 2);
     let mix = |a: u8, b: u8| (f64::from(a) + (place - from as f64) * (f64::from(b) - f64::from(a))) as u8;
     [0, 1, 2].map(|part| mix(RAMP[from][part], RAMP[from + 1][part]))
-}
-
-/// At most `most` + 1 round values in a range, with their labels.
-fn ticks([low, high]: [f64; 2], most: f64) -> Vec<(f64, String)> {
-    let power = ((high - low) / most).log10().floor();
-    let Some(factor) =
-        [1.0, 2.0, 5.0, 10.0].into_iter().find(|factor| factor * 10f64.powf(power) * most >= high - low)
-    else {
-        return Vec::new();
-    };
-    let (step, power) = (factor * 10f64.powf(power), if factor == 10.0 { power + 1.0 } else { power });
-    let size = low.abs().max(high.abs()).log10().floor();
-    let label = |value: f64| match value {
-        0.0 => "0".to_owned(),
-        _ if (-4.0..7.0).contains(&size) => format!("{value:.*}", (-power).clamp(0.0, 15.0) as usize),
-        _ => format!("{value:.*e}", (size - power).clamp(0.0, 15.0) as usize),
-    };
-    let values = (0..=most as u32).map(|at| ((low / step).ceil() + f64::from(at)) * step);
-    values.filter(|&value| value <= high).map(|value| (value, label(value).replace('-', "−"))).collect()
 }

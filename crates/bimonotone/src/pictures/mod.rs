@@ -6,6 +6,7 @@ mod shapes;
 mod sheet;
 mod surface;
 mod svg;
+mod ticks;
 mod tikz;
 
 use std::path::Path;

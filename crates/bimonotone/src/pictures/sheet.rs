@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    geometry::{Configuration, Subdivision, sides},
+    geometry::{Configuration, Subdivision, Turn, sides},
 };
 
 const MAX_PANELS: usize = 2500;
@@ -147,8 +147,18 @@ fn draw_labels(
     weight: f64,
 ) {
     let mut rays = vec![Vec::new(); spots.len()];
-    for [a, b] in subdivision.iter().flat_map(|cells| cells.edges()).flat_map(|[a, b]| [[a, b], [b, a]]) {
-        rays[a].push((spots[b][1] - spots[a][1]).atan2(spots[b][0] - spots[a][0]));
+    let edges: Vec<[usize; 2]> = subdivision.iter().flat_map(|cells| cells.edges()).collect();
+    // A side may also run through a point. Among very many, no label is read closely enough to look for that.
+    let (plane, passed) =
+        (points.plane(), if points.len() * edges.len() <= 1 << 20 { points.sorted() } else { &[] });
+    for [a, b] in edges {
+        let is_passed = |&point: &usize| {
+            plane.compare(a, point) == plane.compare(point, b) && plane.turn(a, b, point) == Turn::Straight
+        };
+        let through = passed.iter().copied().filter(is_passed).flat_map(|point| [[point, a], [point, b]]);
+        for [from, to] in through.chain([[a, b], [b, a]]) {
+            rays[from].push((spots[to][1] - spots[from][1]).atan2(spots[to][0] - spots[from][0]));
+        }
     }
     let size = 7.5 * weight;
     for &point in points.sorted() {

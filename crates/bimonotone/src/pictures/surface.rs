@@ -4,38 +4,96 @@ use super::{
     Picture,
     shapes::{Anchor, CELL, Colour, FALLING, INK, Spot, Stroke, WHITE},
     sheet::{draw_cells, draw_points},
+    ticks::ticks,
 };
 use crate::{
     geometry::{Subdivision, in_unit_interval, sides},
     tent::Tent,
 };
 
-/// Where the unit vectors of x, y and height go on the page.
-const VIEW: [Spot; 3] = [[205.0, -48.0], [-125.0, -92.0], [0.0, -105.0]];
-const ORIGIN: Spot = [160.0, 368.0];
 /// The tent's lowest point floats this far up, so that the floor shows.
 const CLEARANCE: f64 = 1.05;
 const POLE: Colour = [125, 125, 125];
 
-fn project(point: [f64; 3]) -> Spot {
-    [0, 1].map(|axis| ORIGIN[axis] + (0..3).map(|part| VIEW[part][axis] * point[part]).sum::<f64>())
+pub(super) struct View {
+    size: Spot,
+    origin: Spot,
+    /// Where the unit vectors of x, y and height go on the page.
+    units: [Spot; 3],
+    /// For each axis: the corner of the unit square at which it starts, and the way out from it on the page.
+    axes: [(Spot, Spot); 3],
+}
+
+pub(super) const FROM_ORIGIN: View = View {
+    size: [440.0, 405.0],
+    origin: [190.0, 368.0],
+    units: [[205.0, -48.0], [-125.0, -92.0], [0.0, -105.0]],
+    axes: [([0.0, 0.0], [0.45, 0.9]), ([0.0, 0.0], [-0.9, 0.45]), ([0.0, 1.0], [-1.0, 0.0])],
+};
+
+/// This shows a surface that is long in the rising direction from the side.
+pub(super) const FROM_BELOW_RIGHT: View = View {
+    size: [440.0, 425.0],
+    origin: [62.0, 322.0],
+    units: [[165.0, 62.0], [160.0, -88.0], [0.0, -105.0]],
+    axes: [([0.0, 0.0], [-0.7, 0.7]), ([1.0, 0.0], [0.8, 0.6]), ([0.0, 0.0], [-1.0, 0.0])],
+};
+
+impl View {
+    fn project(&self, point: [f64; 3]) -> Spot {
+        [0, 1].map(|axis| {
+            self.origin[axis] + (0..3).map(|part| self.units[part][axis] * point[part]).sum::<f64>()
+        })
+    }
+
+    /// Each axis has a name and a range.
+    pub fn draw_axes(&self, picture: &mut Picture, scales: [(String, [f64; 2]); 3]) {
+        let pen = Stroke::solid(POLE, 0.6);
+        for (axis, ((name, range), ([x, y], out))) in scales.into_iter().zip(self.axes).enumerate() {
+            let start = if axis == 2 { CLEARANCE } else { 0.0 };
+            let at = |along: f64, away: f64| {
+                let mut point = [x, y, 0.0];
+                point[axis] += start + along;
+                let spot = self.project(point);
+                [spot[0] + away * out[0], spot[1] + away * out[1]]
+            };
+            let anchor = if out[0] < 0.0 { Anchor::End } else { Anchor::Start };
+            picture.line([at(-start, 0.0), at(1.0, 0.0)], pen);
+            for (value, label) in ticks(range, 5.0) {
+                let along = (value - range[0]) / (range[1] - range[0]);
+                picture.line([at(along, 0.0), at(along, 3.5)], pen);
+                let [x, y] = at(along, 7.0);
+                picture.text(
+                    [x, y + 3.0 + 2.0 * out[1]],
+                    &label,
+                    7.5f64.min(45.0 / label.len() as f64),
+                    anchor,
+                    false,
+                );
+            }
+            let [x, y] = at(0.5, 36.0);
+            picture.text(
+                [x, y + 4.0 * out[1]],
+                &name,
+                10.0,
+                if axis == 2 { Anchor::Middle } else { anchor },
+                axis == 2,
+            );
+        }
+    }
 }
 
 impl Tent {
     /// The tent and its poles in three dimensions, over its subdivision. Each axis is scaled to fit.
     pub fn picture(&self, labels: bool) -> Picture {
         let heights: Vec<_> = self.heights().map(|height| height.0).collect();
-        draw(self.subdivision(), &in_unit_interval(&heights), labels, None)
+        draw(&FROM_ORIGIN, self.subdivision(), &in_unit_interval(&heights), labels)
     }
 }
 
-/// `heights` run from 0 to 1. `names` are those of the axes.
-pub(super) fn draw(
-    subdivision: &Subdivision,
-    heights: &[f64],
-    labels: bool,
-    names: Option<[&str; 3]>,
-) -> Picture {
+/// `heights` run from 0 to 1.
+pub(super) fn draw(view: &View, subdivision: &Subdivision, heights: &[f64], labels: bool) -> Picture {
+    let project = |point: [f64; 3]| view.project(point);
     let configuration = subdivision.configuration();
     let (unit, _) = configuration.plane().in_unit_square();
     let lifted: Vec<[f64; 3]> =
@@ -43,7 +101,7 @@ pub(super) fn draw(
     let floor: Vec<Spot> = unit.iter().map(|&[x, y]| project([x, y, 0.0])).collect();
     let tips: Vec<Spot> = lifted.iter().copied().map(project).collect();
     let weight = (5.0 / (configuration.len() as f64).sqrt()).clamp(0.3, 1.0);
-    let mut picture = Picture::new([400.0, 385.0]);
+    let mut picture = Picture::new(view.size);
     draw_cells(&mut picture, subdivision, &floor, weight);
     let unused = subdivision.unused_points();
     draw_points(&mut picture, configuration, Some(subdivision), &floor, 0.75 * weight);
@@ -86,13 +144,6 @@ pub(super) fn draw(
             Anchor::End,
             false,
         );
-    }
-    if let Some([x, y, height]) = names {
-        let axes = [[0.0, 1.0, CLEARANCE + 1.0], [0.0, 1.0, 0.0], [0.0; 3], [1.0, 0.0, 0.0]];
-        picture.line(axes.map(project), Stroke::solid(POLE, 0.6));
-        picture.text(project([0.45, -0.14, 0.0]), x, 10.0, Anchor::Start, false);
-        picture.text(project([-0.1, 0.38, 0.0]), y, 10.0, Anchor::End, false);
-        picture.text(project([-0.035, 1.0, CLEARANCE + 0.5]), height, 10.0, Anchor::Middle, true);
     }
     picture
 }
