@@ -30,12 +30,11 @@ def python() -> None:
     )
     if first != second:
         sys.exit(f"one worker and two disagree: {first} and {second}")
+    tuned = "`13x13 --triangulations --full`"
     rows = [
-        ["`10x10`: the program, then Python", f"{program.seconds:.2f} s", f"{package.seconds:.2f} s"],
-        [
-            "`13x13 --triangulations --full`: one worker, then two",
-            f"{float(one):.1f} s",
-            f"{float(two):.1f} s",
-        ],
+        ["`10x10`", "the program", f"{program.seconds:.2f}"],
+        ["`10x10`", "Python", f"{package.seconds:.2f}"],
+        [tuned, "one Dask worker", f"{float(one):.1f}"],
+        [tuned, "two Dask workers", f"{float(two):.1f}"],
     ]
-    table(["count", "first", "second"], rows)
+    table(["count", "run by", "seconds"], rows)

@@ -65,7 +65,7 @@ pub(super) fn search(poles: &mut Poles, tolerance: f64, found: &mut Found, optio
     found.offer(search.finish(&options)?);
     // The search saw the integral only through its net. More loss than that explains means that rounding misled it.
     let loss = search.likelihood() - found.shape.likelihood;
-    let doubt = search.surface.errors(&search.state).iter().sum::<f64>() / search.total() + TWINS;
+    let doubt = search.error() + TWINS;
     if is_converged && loss.abs() < tolerance + doubt {
         found.ceiling -= loss.max(0.0);
     } else if is_converged {
@@ -106,11 +106,13 @@ impl<'a> Search<'a> {
             let before = self.likelihood();
             self.advance(&optimum);
             self.gain = (self.likelihood() - before).max(optimum.gain / self.total());
-            // A round gains by what the one before it offered.
             // Rounding can leave the program unsure of a gain that then never comes.
             let is_stuck =
                 self.likelihood() - before < self.tolerance / 100.0 && self.gain < 10.0 * self.tolerance;
-            let is_quiet = effort == Effort::Thorough && (self.gain < self.tolerance / 4.0 || is_stuck);
+            // Prices mean little on a net that is still too coarse. And a round gains by what the one before it offered.
+            let is_sharp = self.room() == 0 || self.error() < 3e-4f64.max(100.0 * self.tolerance);
+            let is_quiet =
+                is_sharp && effort == Effort::Thorough && (self.gain < self.tolerance / 4.0 || is_stuck);
             quiet_rounds = if is_quiet { quiet_rounds + 1 } else { 0 };
             if self.gain < 3.0 * self.tolerance || is_stuck {
                 effort = Effort::Thorough;
@@ -129,7 +131,7 @@ impl<'a> Search<'a> {
             let ceiling = self.likelihood() + gap;
             if effort == Effort::Thorough {
                 found.ceiling = ceiling;
-                if is_complete && gap < self.tolerance / 2.0 {
+                if is_sharp && is_complete && gap < self.tolerance / 2.0 {
                     return Ok(Stop::GapClosed);
                 }
             }
@@ -238,16 +240,24 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// How far the net may put the likelihood off. That overstates it some forty times, and the last step removes most.
+    fn error(&self) -> f64 {
+        self.surface.errors(&self.state).iter().sum::<f64>() / self.total()
+    }
+
+    /// How many more triangles the net may have.
+    fn room(&self) -> usize {
+        let usual = 600.0 * (1e-6 / self.tolerance).cbrt().max(1.0) + 2.5 * self.total();
+        let most = if self.error() > 100.0 * self.tolerance { 8.0 * usual } else { usual };
+        (most as usize).saturating_sub(self.surface.net.triangles.len())
+    }
+
     /// Halves the triangles in which the integral is furthest off.
     fn refine(&mut self) -> Result<()> {
-        let errors = self.surface.errors(&self.state);
-        let wanted = 600.0 * (1e-6 / self.tolerance).cbrt().max(1.0) + 2.5 * self.total();
-        let error: f64 = errors.iter().sum();
-        // The estimate overstates the error some forty times, and the last step removes most of that.
-        let wanted = if error > 100.0 * self.tolerance * self.total() { 8.0 * wanted } else { wanted };
-        let (room, mean) = ((wanted as usize).saturating_sub(errors.len()), error / errors.len() as f64);
+        let (errors, room) = (self.surface.errors(&self.state), self.room());
+        let mean = errors.iter().sum::<f64>() / errors.len() as f64;
         let least = (if room > 0 { mean } else { 30.0 * mean }).max(1e-3 * self.tolerance);
-        let mut worst: Vec<usize> = (0..errors.len()).filter(|&at| errors[at] > least).collect();
+        let mut worst: Vec<usize> = (0..errors.len()).filter(|&at| errors[at] >= least).collect();
         pricing::keep_least(&mut worst, room.min(errors.len()) / 8 + 20, |&at| -errors[at]);
         if worst.is_empty() {
             return Ok(());
