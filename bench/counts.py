@@ -26,9 +26,9 @@ def growth() -> None:
     """From one size to the next, and from one thread to two."""
     rows = []
     for flags, sizes in [
-        ("", [9, 10]),
-        ("--face-to-face", [10, 11]),
-        (FULL, [12, 13]),
+        ("", [10, 11]),
+        ("--face-to-face", [11, 12]),
+        (FULL, [13, 14]),
         (f"{FULL} --all", [8, 9]),
     ]:
         before = None

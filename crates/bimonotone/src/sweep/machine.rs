@@ -47,21 +47,17 @@ struct Frame<'a> {
     bases: [usize; 4],
 }
 
-/// A pass in progress. All its state is `memory` and the work done so far.
-pub(super) struct Machine<'a, A> {
-    program: &'a Program,
-    arithmetic: A,
-    vectors: Vectors,
+/// Memory for one pass after another. Clearing it is far cheaper than getting fresh pages from the system.
+pub(super) struct Workspace {
     memory: MmapMut,
-    stack: Vec<Frame<'a>>,
-    done: u64,
+    /// How many bytes at its start may not be zero.
+    used: usize,
 }
 
-impl<'a, A: Arithmetic> Machine<'a, A> {
-    pub fn new(program: &'a Program, arithmetic: A, vectors: Vectors) -> Result<Self> {
-        let bytes = program.lane_bytes() * size_of::<A::Word>() as u64 / 4;
+impl Workspace {
+    pub fn new(bytes: u64) -> Result<Self> {
         let mapped = usize::try_from(bytes).ok().and_then(|bytes| MmapMut::map_anon(bytes).ok());
-        let mut memory = mapped.ok_or_else(|| {
+        let memory = mapped.ok_or_else(|| {
             let size = memory::describe(bytes as f64);
             Error::limit(format!(
                 "the system refused {size} of memory; set --memory lower, or use fewer points"
@@ -69,9 +65,32 @@ impl<'a, A: Arithmetic> Machine<'a, A> {
         })?;
         #[cfg(target_os = "linux")]
         let _ = memory.advise(memmap2::Advice::HugePage); // Only a hint.
-        bytemuck::cast_slice_mut(&mut memory)[0] = arithmetic.one();
+        Ok(Self { memory, used: 0 })
+    }
+
+    fn zeros(&mut self, bytes: usize) -> &mut [u8] {
+        self.memory[..self.used.min(bytes)].fill(0);
+        self.used = self.used.max(bytes);
+        &mut self.memory[..bytes]
+    }
+}
+
+/// A pass in progress. All its state is `memory` and the work done so far.
+pub(super) struct Machine<'a, A> {
+    program: &'a Program,
+    arithmetic: A,
+    vectors: Vectors,
+    memory: &'a mut [u8],
+    stack: Vec<Frame<'a>>,
+    done: u64,
+}
+
+impl<'a, A: Arithmetic> Machine<'a, A> {
+    pub fn new(program: &'a Program, arithmetic: A, vectors: Vectors, workspace: &'a mut Workspace) -> Self {
+        let memory = workspace.zeros(program.lane_bytes() as usize * (size_of::<A::Word>() / 4));
+        bytemuck::cast_slice_mut(memory)[0] = arithmetic.one();
         let main = Frame { steps: &program.main().steps, bases: [0, 0, 0, program.cells() as usize] };
-        Ok(Self { program, arithmetic, vectors, memory, stack: vec![main], done: 0 })
+        Self { program, arithmetic, vectors, memory, stack: vec![main], done: 0 }
     }
 
     /// The work done so far, in the unit of [`Routine::work`](super::program::Routine::work).
@@ -80,7 +99,7 @@ impl<'a, A: Arithmetic> Machine<'a, A> {
     }
 
     pub fn memory(&mut self) -> &mut [u8] {
-        &mut self.memory
+        self.memory
     }
 
     /// Moves a new machine to where it stood after `work`, without doing that work.
@@ -130,7 +149,7 @@ impl<'a, A: Arithmetic> Machine<'a, A> {
 
     #[inline(always)]
     fn run(&mut self, until: u64) {
-        let cells: &mut [A::Word] = bytemuck::cast_slice_mut(&mut self.memory);
+        let cells: &mut [A::Word] = bytemuck::cast_slice_mut(self.memory);
         let (arithmetic, routines, mut done) = (self.arithmetic, &self.program.routines, self.done);
         'frames: while let Some(Frame { mut steps, mut bases }) = self.stack.pop() {
             while let Some((&step, rest)) = steps.split_first() {
@@ -165,7 +184,7 @@ impl<'a, A: Arithmetic> Machine<'a, A> {
     }
 
     fn answer(&self) -> A::Word {
-        let cells: &[A::Word] = bytemuck::cast_slice(&self.memory);
+        let cells: &[A::Word] = bytemuck::cast_slice(self.memory);
         match self.program.answer {
             Answer::At(cell) => cells[cell as usize],
             Answer::Folded { lower, upper, len } => {

@@ -142,14 +142,21 @@ mod tests {
         assert_eq!(sweep(4, 6, full_triangulations.all(true), |sweep| sweep.path), Path::Columns);
     }
 
+    /// The long bound makes many passes in a row on the same memory.
     #[test]
     fn every_instruction_set_gives_the_same_count() {
-        for flags in [Flags::default(), Flags::default().full(true)] {
-            sweep(6, 6, flags, |sweep| {
+        for (size, flags) in
+            [(6, Flags::default()), (6, Flags::default().full(true)), (5, Flags::default().all(true))]
+        {
+            sweep(size, size, flags, |sweep| {
+                assert!(
+                    !flags.all || sweep.program.main().work > 40 * sweep.program.cells(),
+                    "this should take eight lanes"
+                );
                 for vectors in Vectors::supported() {
                     let mut passes = Passes::new(&sweep.program, sweep.budget, None, sweep.options).unwrap();
                     passes.vectors = vectors;
-                    let count = passes.count(UBig::ONE << 400, false, false).unwrap();
+                    let count = passes.count(UBig::ONE << 1200, false, false).unwrap();
                     assert_eq!(count, sweep.count(None).unwrap(), "{vectors:?}");
                 }
             });

@@ -12,7 +12,7 @@ use dashu_int::UBig;
 
 use super::{
     arithmetic::{Arithmetic, Lanes, Magnitude, Wide},
-    machine::{Machine, Vectors},
+    machine::{Machine, Vectors, Workspace},
     program::Program,
     residues,
 };
@@ -28,8 +28,6 @@ const MAX_WORK: u64 = 1 << 50;
 const SLICE: u64 = 1 << 21;
 /// A pass with less work is over before a thread has started.
 const TINY_WORK: u64 = 1 << 16;
-/// Eight lanes save a third of the time for twice the memory. That is worth it from two well-filled passes on.
-const PRIMES_FOR_EIGHT_LANES: usize = 13;
 
 /// The moduli of one pass: 1, 2, 4 or 8 below 2^31, or one larger. With none, the pass is in doubles.
 type Pass = Vec<u64>;
@@ -95,9 +93,10 @@ impl<'a> Passes<'a> {
         let resumed = self.resumable().map(|saved| saved.moduli.clone());
         self.run("resuming", &resumed.filter(|pass| lanes(pass) <= self.room).collect::<Vec<_>>())?;
         if loose && self.room >= 2 && missing(&bound).len() > 2 * self.threads {
-            // The other threads make a start on the residues, at the same width and so at the same pace.
+            // The other threads make a start on the residues. Four lanes take little longer than its two.
             let primes = missing(&bound);
-            let passes = [Pass::new()].into_iter().chain(primes.chunks(2).map(Pass::from));
+            let width = if self.room >= 4 * self.threads && self.wanted_lanes(0) == 4 { 4 } else { 2 };
+            let passes = [Pass::new()].into_iter().chain(primes.chunks_exact(width).map(Pass::from));
             let has_estimate = locked(&self.finished).estimate.is_some();
             self.run(
                 "sizing",
@@ -154,13 +153,25 @@ impl<'a> Passes<'a> {
         })
     }
 
+    /// How wide a pass had best be, if there is room.
+    fn wanted_lanes(&self, primes: usize) -> usize {
+        // Eight lanes save a third of the time for twice the memory. That pays from two well-filled passes on, unless
+        // a pass does little more than touch its memory.
+        let is_heavy = self.program.main().work / 40 >= self.program.cells();
+        let fastest = if primes > 12 && is_heavy { 8 } else { 4 };
+        // A pass that takes longer to save than to go on with would hardly ever be saved. Allow 100 MB a second.
+        let savable = |every: f64| (1e8 * every / self.program.lane_bytes() as f64) as usize;
+        self.checkpoint
+            .as_ref()
+            .map_or(fastest, |(checkpoint, _)| savable(checkpoint.every.as_secs_f64()).clamp(2, fastest))
+    }
+
     /// Passes for `primes`, and for as many further ones as fill the last vector.
     fn plan(&self, mut primes: Vec<u64>) -> Vec<Pass> {
         let Some(&last) = primes.last() else { return Vec::new() };
         let threads = self.threads.min(primes.len());
         // When memory is short, passes get narrower and more.
-        let wanted = if primes.len() < PRIMES_FOR_EIGHT_LANES { 4 } else { 8 };
-        let widest = 1 << (self.room / threads).min(wanted).ilog2();
+        let widest = 1 << (self.room / threads).min(self.wanted_lanes(primes.len())).ilog2();
         let mut passes = Vec::new();
         while !primes.is_empty() {
             let width = primes.len().div_ceil(threads).next_power_of_two().min(widest);
@@ -197,21 +208,37 @@ impl<'a> Passes<'a> {
             self.options.progress(stage, fraction).map(|()| !failed.load(Relaxed))
         };
         let widest = passes.iter().map(|pass| lanes(pass)).max().unwrap_or(1);
-        let run = |pass: &&Pass| self.run_pass(pass, &report).inspect_err(|_| failed.store(true, Relaxed));
+        let idle = Mutex::new(Vec::new());
+        let run = |pass: &&Pass| {
+            let spare = locked(&idle).pop();
+            let mut workspace =
+                spare.map_or_else(|| Workspace::new(self.program.lane_bytes() * widest as u64), Ok)?;
+            self.run_pass(pass, &mut workspace, &report)?;
+            locked(&idle).push(workspace);
+            Ok(())
+        };
+        let run = |pass: &&Pass| run(pass).inspect_err(|_| failed.store(true, Relaxed));
         map_in_parallel(self.threads.min(self.room / widest), &passes, run).map(drop)
     }
 
-    fn run_pass(&self, pass: &Pass, report: &dyn Fn(u64) -> Result<bool>) -> Result<()> {
+    fn run_pass(
+        &self,
+        pass: &Pass,
+        workspace: &mut Workspace,
+        report: &dyn Fn(u64) -> Result<bool>,
+    ) -> Result<()> {
         fn narrow<const L: usize>(moduli: [u64; L]) -> Lanes<L> {
             Lanes(moduli.map(|modulus| modulus as u32))
         }
         let results = match pass[..] {
-            [] => self.run_in(Magnitude, pass, report),
-            [modulus] if modulus >= 1 << 31 => self.run_in(Wide(modulus), pass, report),
-            [a] => self.run_in(narrow([a]), pass, report),
-            [a, b] => self.run_in(narrow([a, b]), pass, report),
-            [a, b, c, d] => self.run_in(narrow([a, b, c, d]), pass, report),
-            [a, b, c, d, e, f, g, h] => self.run_in(narrow([a, b, c, d, e, f, g, h]), pass, report),
+            [] => self.run_in(Magnitude, pass, workspace, report),
+            [modulus] if modulus >= 1 << 31 => self.run_in(Wide(modulus), pass, workspace, report),
+            [a] => self.run_in(narrow([a]), pass, workspace, report),
+            [a, b] => self.run_in(narrow([a, b]), pass, workspace, report),
+            [a, b, c, d] => self.run_in(narrow([a, b, c, d]), pass, workspace, report),
+            [a, b, c, d, e, f, g, h] => {
+                self.run_in(narrow([a, b, c, d, e, f, g, h]), pass, workspace, report)
+            }
             _ => Err(Error::input("the checkpoint holds a pass of a width that this release does not run")),
         };
         let Some(results) = results? else { return Ok(()) };
@@ -233,9 +260,10 @@ impl<'a> Passes<'a> {
         &self,
         arithmetic: A,
         pass: &Pass,
+        workspace: &mut Workspace,
         report: &dyn Fn(u64) -> Result<bool>,
     ) -> Result<Option<Vec<u64>>> {
-        let mut machine = Machine::new(self.program, arithmetic, self.vectors)?;
+        let mut machine = Machine::new(self.program, arithmetic, self.vectors, workspace);
         if let Some((checkpoint, _)) = &self.checkpoint
             && self.resumable().any(|saved| saved.moduli == *pass)
         {
