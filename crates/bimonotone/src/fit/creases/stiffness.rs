@@ -39,7 +39,7 @@ impl Stiffness {
         let floors = heights.iter().map(|height| 1e-4 / (1.0 + peak - height).powi(2));
         let floors: Vec<f64> =
             floors.enumerate().map(|(at, floor)| floor + 1e-9 * dense[at][at].abs()).collect();
-        let mut matrix = Symmetric::new(corners, [0..corners].into_iter())?;
+        let mut matrix = Symmetric::new(corners, std::iter::once(0..corners))?;
         // The second derivatives are good to a few digits only, so a floor may have to be raised.
         for raised in (0..30).map(|power| 10f64.powi(power)) {
             matrix.clear();
