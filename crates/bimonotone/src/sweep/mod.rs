@@ -145,14 +145,8 @@ mod tests {
     /// The long bound makes many passes in a row on the same memory.
     #[test]
     fn every_instruction_set_gives_the_same_count() {
-        for (size, flags) in
-            [(6, Flags::default()), (6, Flags::default().full(true)), (5, Flags::default().all(true))]
-        {
-            sweep(size, size, flags, |sweep| {
-                assert!(
-                    !flags.all || sweep.program.main().work > 40 * sweep.program.cells(),
-                    "this should take eight lanes"
-                );
+        for flags in [Flags::default(), Flags::default().full(true)] {
+            sweep(6, 6, flags, |sweep| {
                 for vectors in Vectors::supported() {
                     let mut passes = Passes::new(&sweep.program, sweep.budget, None, sweep.options).unwrap();
                     passes.vectors = vectors;

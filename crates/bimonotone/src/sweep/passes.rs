@@ -292,3 +292,24 @@ impl<'a> Passes<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Configuration, Flags, sweep::Sweep};
+
+    #[test]
+    fn each_width_gives_the_residues_of_the_count() {
+        let (grid, options) = (Configuration::grid(5, 6).unwrap(), Options::default().threads(1));
+        let sweep = Sweep::new(&grid, Flags::default().full(true), true, &options).unwrap();
+        let (count, mut primes) = (sweep.count(None).unwrap(), residues::primes());
+        let widths = [1, 8, 2, 4].map(|width| primes.by_ref().take(width).collect::<Pass>());
+        for vectors in Vectors::supported() {
+            let passes =
+                Passes { vectors, ..Passes::new(&sweep.program, sweep.budget, None, &options).unwrap() };
+            passes.run("testing", &widths).unwrap();
+            let known = passes.known();
+            assert!(known.len() == 15 && known.iter().all(|&(prime, residue)| &count % prime == residue));
+        }
+    }
+}
