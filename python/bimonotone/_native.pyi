@@ -18,6 +18,7 @@ __all__ = [
     "Tent",
     "__version__",
     "check_paper",
+    "kinds",
     "main",
 ]
 
