@@ -17,7 +17,7 @@ def main() -> None:
         command = [PROGRAM, "count", *job, "--checkpoint", folder, "--checkpoint-every", "1e9"]
         run = once(command)
         second = json.loads(once([*command, "--verify", "--json"]).output)["verification"]
-    confirmed = f"{second['route']} (independence {second['independence'].split(':')[0]})"
+    confirmed = f"{second['route']} (independence {second['independence']})"
     print(
         f"bimonotone count {' '.join(job)}\t{run.output}\t{run.seconds:.1f}\t{run.peak_bytes / 1e6:.0f}\t{confirmed}"
     )

@@ -69,18 +69,22 @@ class Family:
             raise InputError("a shard is counted by the method 'auto' only")
         return self._native.count_shard(resources, natural(shard[0], "a shard"), natural(shard[1], "a shard"))
 
-    def verify(self, *, method: Method = "auto") -> Verification:
-        """Counts, and confirms the count by another route. Raises `MismatchError` if the two differ."""
-        count = self.count(method=method)
-        return Verification(count, *self._native.verify(self._limits.resources(), count, method))
+    def verify(
+        self, *, method: Method = "auto", checkpoint: Path | None = None, checkpoint_every: float = 600
+    ) -> Verification:
+        """Counts, as `count` does, and confirms the count by another route. Raises `MismatchError` if the two differ."""
+        resources = self._limits.resources(checkpoint, checkpoint_every)
+        count = self._native.count(resources, method)
+        return Verification(count, *self._native.verify(resources, count, method))
 
     def moduli(self) -> list[int]:
-        """Primes whose residues determine the count, under a proved bound."""
+        """Primes whose residues determine the count, under a proved bound, and one to spare, which shows a wrong residue."""
         return self._native.moduli()
 
-    def residue(self, modulus: int) -> int:
-        """The count modulo a number from 2 to 2**63. This takes one pass."""
-        return self._native.residue(self._limits.resources(), natural(modulus, "the modulus"))
+    def residue(self, modulus: int, *, checkpoint: Path | None = None, checkpoint_every: float = 600) -> int:
+        """The count modulo a number from 2 to 2**63. This takes one pass, which `checkpoint` saves as in `count`."""
+        resources = self._limits.resources(checkpoint, checkpoint_every)
+        return self._native.residue(resources, natural(modulus, "the modulus"))
 
     def join_residues(self, residues: Mapping[int, int]) -> int:
         """The count, from its residue for each of the `moduli`."""
@@ -118,15 +122,8 @@ class Family:
         return wrapped(member)
 
     def __contains__(self, member: object) -> bool:
-        flags = self._flags
-        return (
-            isinstance(member, Subdivision)
-            and member.points == self._points
-            and (flags["all"] or member.is_bimonotone)
-            and (not flags["face_to_face"] or member.is_face_to_face)
-            and (not flags["triangulations"] or member.is_triangulation)
-            and (not flags["full"] or member.is_full)
-            and (not flags["regular"] or bool(member.regularity()))
+        return isinstance(member, Subdivision) and self._native.contains(
+            self._limits.resources(), member._native
         )
 
     def __repr__(self) -> str:

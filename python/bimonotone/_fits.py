@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -13,15 +12,13 @@ from . import _native
 from ._errors import InputError, note
 from ._points import Picture
 from ._subdivisions import Subdivision, wrapped
-from ._values import Column, Limits, Mark, Path, Table, natural, read, seed_from, texts
+from ._values import Column, Limits, Mark, Path, Table, natural, read, seed_from, source, texts
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
     Array: TypeAlias = NDArray[np.float64]
-
-Axis: TypeAlias = Literal["x", "y"]
 
 
 def _array(values: ArrayLike) -> Array:
@@ -102,10 +99,12 @@ class Density:
 
     def pdf(self, x: ArrayLike) -> Array:
         """The density at points, whose coordinates run along the last axis; 0 outside the support."""
-        return math.e ** self.logpdf(x)
+        import numpy as np
 
-    def marginal(self, x: ArrayLike, axis: Axis = "x") -> Array:
-        """The marginal density of one variable at some of its values."""
+        return np.exp(self.logpdf(x))
+
+    def marginal(self, x: ArrayLike, axis: str | None = None) -> Array:
+        """The marginal density of one variable at some of its values. `axis` is "x", "y" or a name; by default the first."""
         values = _array(x)
         return _mapped(partial(self._native.marginal, axis), values, values.shape)
 
@@ -139,12 +138,11 @@ class Density:
     def _repr_svg_(self) -> str:
         return self.draw()._repr_svg_()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._native.json(),)
+    def __getstate__(self) -> str:
+        return self._native.json()
 
-
-def _unpickle(saved: str) -> Density:
-    return Density(_native.Density(saved))
+    def __setstate__(self, saved: str) -> None:
+        Density.__init__(self, _native.Density(saved))
 
 
 def fit(
@@ -154,7 +152,7 @@ def fit(
     columns: Sequence[Column] | None = None,
     weights: Iterable[Any] | str | None = None,
     skip_missing: bool = False,
-    flip: Axis | None = None,
+    flip: str | None = None,
     tolerance: float = 1e-6,
     decimal: Mark | None = None,
     header: bool = False,
@@ -165,8 +163,8 @@ def fit(
 ) -> Density:
     """The maximum-likelihood density of pairs, an array, a data frame or a file.
 
-    `weights` has one for each row, or names a column. `flip` applies the model to the negative of a variable. The
-    other settings are the program's flags. A fit that stops early warns, and is still a density.
+    `weights` has one for each row, or names a column. `flip` applies the model to the negative of a variable: "x",
+    "y" or its name. The other settings are the program's flags. A fit that stops early warns, and is still a density.
     """
     column = weights if isinstance(weights, str) else None
     rows = read(data, columns, column, skip_missing, {"decimal": decimal, "header": header, "sheet": sheet})
@@ -182,4 +180,4 @@ def fit(
 
 def load_fit(path: Path) -> Density:
     """Reads a fit that `Density.save` or the program saved."""
-    return Density(_native.Density.load(os.fspath(path)))
+    return Density(_native.Density.load(source(path)))

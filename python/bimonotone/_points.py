@@ -72,12 +72,11 @@ class Configuration:
     def _repr_svg_(self) -> str | None:
         return self.draw(labels=len(self) <= 100)._repr_svg_() if len(self) <= 10_000 else None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._native.points(),)
+    def __getstate__(self) -> list[tuple[str, str]]:
+        return self._native.points()
 
-
-def _unpickle(rows: list[tuple[str, str]]) -> Configuration:
-    return Configuration(read(rows).configuration())
+    def __setstate__(self, rows: list[tuple[str, str]]) -> None:
+        self._native = read(rows).configuration()
 
 
 def configuration_of(data: _native.Data) -> Configuration:

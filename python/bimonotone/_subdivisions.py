@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import operator
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from typing import Any, Literal, TypeAlias
 from . import _native
 from ._errors import InputError
 from ._points import Configuration, Picture, as_configuration, configuration_of
-from ._values import Column, Exact, Limits, Path, Table, exact, natural, read, texts
+from ._values import Column, Exact, Limits, Mark, Path, Table, exact, natural, read, source, texts
 
 #: Cycles of indices, sets of indices, or text in the notation of JSON, TOPCOM or polymake.
 Cells: TypeAlias = Iterable[Iterable[int]] | str
@@ -182,7 +181,7 @@ def check(points: Table, cells: Cells) -> Check:
 
 def read_subdivisions(points: Table, path: Path) -> list[Subdivision]:
     """Reads a file of subdivisions that this program, TOPCOM or polymake wrote."""
-    return [wrapped(native) for native in as_configuration(points)._native.read_cells(os.fspath(path))]
+    return [wrapped(native) for native in as_configuration(points)._native.read_cells(source(path))]
 
 
 def draw(subdivisions: Iterable[Subdivision], *, labels: bool = False, per_row: int | None = None) -> Picture:
@@ -248,11 +247,16 @@ def tent(
     *,
     lower: bool = False,
     columns: Sequence[Column] | None = None,
+    decimal: Mark | None = None,
+    header: bool = False,
+    sheet: Column | None = None,
 ) -> Tent:
     """The tent with one height for each point; `heights` may also name a column of `points`.
 
-    With `lower`, TOPCOM's and polymake's convention, it is the tent of the negated heights.
+    With `lower`, TOPCOM's and polymake's convention, it is the tent of the negated heights. The other settings are
+    those of `points`.
     """
-    data = read(points, columns, extra=heights if isinstance(heights, str) else None)
+    extra = heights if isinstance(heights, str) else None
+    data = read(points, columns, extra, file={"decimal": decimal, "header": header, "sheet": sheet})
     values = data.extra() if isinstance(heights, str) else texts(heights)
     return Tent(_native.Tent(configuration_of(data)._native, values, lower))

@@ -64,6 +64,11 @@ def texts(values: Iterable[Any]) -> list[str]:
     return [str(value) for value in getattr(values, "array", values)]
 
 
+def source(path: Path) -> str:
+    """A string is any input that the program takes, but a path object is a file, even if it is called 3x4."""
+    return path if isinstance(path, str) else os.path.join(os.curdir, path)
+
+
 def read(
     table: Table,
     columns: Sequence[Column] | None = None,
@@ -81,7 +86,7 @@ def read(
     }
     settings["sheet"] = settings["sheet"] and str(settings["sheet"])
     if isinstance(table, str | os.PathLike):
-        return _native.Data(os.fspath(table), False, settings)
+        return _native.Data(source(table), False, settings)
     return _native.Data(_as_json(table), True, settings)
 
 

@@ -63,7 +63,12 @@ def test_counts_of_any_size_and_their_parts(tmp_path):
     assert bm.subdivisions(bm.two_row(20000, 3)).count() == bm.formula(3)(20000)
     family = bm.subdivisions(bm.grid(5, 5), memory="1G", threads=1)
     joined = family.join_residues({modulus: family.residue(modulus) for modulus in family.moduli()})
-    assert joined == family.verify().count == family.count(checkpoint=tmp_path) == 145094232655104
+    assert (
+        joined
+        == family.verify(checkpoint=tmp_path).count
+        == family.count(checkpoint=tmp_path / "other")
+        == 145094232655104
+    )
     assert bm.table([3], range(3, 5)) == {(3, 3): 528, (3, 4): 34152}
     assert bm.compare("3x3")["face to face"] == (280, 1312)
     assert bm.table([12], [12], all=True) == {(12, 12): None}
@@ -102,6 +107,7 @@ def test_a_fit_behaves_as_in_scipy(tmp_path):
     assert np.cov(draws.T) == pytest.approx(density.cov, rel=0.05)
     assert (density.rvs().shape, density.rvs((2, 3), np.random.default_rng(1)).shape) == ((2,), (2, 3, 2))
     assert density.marginal(np.linspace(4, 25, 2101)).sum() / 100 == pytest.approx(1, abs=1e-3)
+    assert density.marginal(40, "dist") == density.marginal(40, "y") > 0
     density.save(tmp_path / "fit.json")
     assert (bm.load_fit(tmp_path / "fit.json").rvs(5, 1) == draws[:5]).all()
     gapped = pd.concat([cars.assign(w=2), pd.DataFrame({"speed": [np.nan], "dist": [1], "w": [1]})])
@@ -126,6 +132,20 @@ def test_objects_pickle_and_show_themselves():
         assert original._repr_svg_().startswith("<svg")
     for original in [bm.formula(4), family.flip_graph(), family[0].regularity(), bm.check(TENTHS, [])]:
         assert repr(pickle.loads(pickle.dumps(original))) == repr(original)
+
+
+def test_stored_pickles_open():
+    points, family, member, tent, density = pickle.loads(
+        (Path(__file__).parent / "objects.pickle").read_bytes()
+    )
+    assert (list(points), family.count(), family[0]) == (list(bm.points(TENTHS)), 9, member)
+    assert (tent(0.2, 0.2), density.pdf([1.5, 0.25])) == (4, pytest.approx(1))
+
+
+def test_a_path_is_a_file_whatever_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("3x4").write_text("0 0\n1 0\n1 1\n")
+    assert (len(bm.points(Path("3x4"))), len(bm.points("3x4"))) == (3, 12)
 
 
 def test_errors_carry_the_programs_messages():

@@ -7,7 +7,7 @@ use std::{
 };
 
 use bimonotone::{
-    Axis, Configuration, Data, Decimal, Event, Family, Flags, Method, Number, Options, Reader, Shard, Tent,
+    Configuration, Data, Decimal, Event, Family, Flags, Method, Number, Options, Reader, Shard, Tent,
 };
 use clap::{Args, ValueEnum};
 
@@ -127,7 +127,7 @@ impl FileArgs {
 }
 
 #[derive(Args)]
-pub struct DrawArgs {
+pub struct SampleArgs {
     /// How many to draw
     #[arg(short, long, value_name = "K", default_value = "1")]
     pub number: usize,
@@ -136,7 +136,7 @@ pub struct DrawArgs {
     seed: Option<u64>,
 }
 
-impl DrawArgs {
+impl SampleArgs {
     pub fn seed(&self) -> u64 {
         self.seed.unwrap_or_else(|| {
             let seed = RandomState::new().hash_one(());
@@ -148,8 +148,9 @@ impl DrawArgs {
     }
 }
 
+pub const FAMILY: &str = "Family (by default: bimonotone, T-junctions allowed)";
+
 #[derive(Args)]
-#[command(next_help_heading = "Family (by default: bimonotone, T-junctions allowed)")]
 pub struct FamilyArgs {
     /// Allow sides of any slope
     #[arg(long)]
@@ -191,7 +192,7 @@ impl FamilyArgs {
 pub struct JobArgs {
     #[command(flatten)]
     input: InputArgs,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = FAMILY)]
     flags: FamilyArgs,
     #[command(flatten)]
     pub resources: ResourceArgs,
@@ -256,18 +257,6 @@ impl From<MethodArg> for Method {
             MethodArg::EdgeSubsets => Self::EdgeSubsets,
             MethodArg::Flips => Self::Flips,
         }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum AxisArg {
-    X,
-    Y,
-}
-
-impl From<AxisArg> for Axis {
-    fn from(axis: AxisArg) -> Self {
-        if axis == AxisArg::X { Self::X } else { Self::Y }
     }
 }
 

@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bimonotone::{Flags, GraphFormat, Method, Shard, two_rows};
+use bimonotone::{Flags, Method, Shard};
 use pyo3::prelude::*;
 
 use crate::{
@@ -40,11 +40,23 @@ impl Family {
     fn run<T: Send + 'static>(
         &self,
         py: Python<'_>,
-        job: &Job,
+        resources: Option<&Resources>,
         work: impl FnOnce(bimonotone::Family) -> bimonotone::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let family = self.0.clone();
-        job.run(py, move |options| work(family.with_options(options)))
+        Job::new(resources).run(py, move |options| work(family.with_options(options)))
+    }
+
+    /// The stream keeps the job that made it, so that it can be stopped too.
+    fn stream<T: Iterator<Item = bimonotone::Result<bimonotone::Subdivision>> + Send + 'static>(
+        &self,
+        py: Python<'_>,
+        resources: &Resources,
+        start: impl FnOnce(bimonotone::Family) -> bimonotone::Result<T> + Send + 'static,
+    ) -> PyResult<Stream> {
+        let (family, job) = (self.0.clone(), Job::new(Some(resources)));
+        let source = job.run(py, move |options| start(family.with_options(options)))?;
+        Ok(Stream::new(job, source))
     }
 }
 
@@ -65,7 +77,7 @@ impl Family {
 
     fn count<'py>(&self, py: Python<'py>, resources: &Resources, by: &str) -> PyResult<Bound<'py, PyAny>> {
         let by = method(by)?;
-        to_int(py, &self.run(py, &Job::new(Some(resources)), move |family| family.count_by(by))?)
+        to_int(py, &self.run(py, Some(resources), move |family| family.count_by(by))?)
     }
 
     fn count_shard<'py>(
@@ -75,12 +87,7 @@ impl Family {
         index: u64,
         of: u64,
     ) -> PyResult<Bound<'py, PyAny>> {
-        to_int(
-            py,
-            &self.run(py, &Job::new(Some(resources)), move |family| {
-                family.count_shard(Shard::new(index, of)?)
-            })?,
-        )
+        to_int(py, &self.run(py, Some(resources), move |family| family.count_shard(Shard::new(index, of)?))?)
     }
 
     fn verify(
@@ -91,20 +98,25 @@ impl Family {
         by: &str,
     ) -> PyResult<(String, String, String)> {
         let (count, by) = (from_int(count)?, method(by)?);
-        let second = self.run(py, &Job::new(Some(resources)), move |family| family.verify(&count, by))?;
-        Ok((second.route, second.independence, second.reason))
+        let second = self.run(py, Some(resources), move |family| family.verify(&count, by))?;
+        Ok((second.route, second.independence.to_string(), second.reason))
+    }
+
+    fn contains(&self, py: Python<'_>, resources: &Resources, subdivision: &Subdivision) -> PyResult<bool> {
+        let subdivision = subdivision.0.clone();
+        self.run(py, Some(resources), move |family| family.contains(&subdivision))
     }
 
     fn moduli(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
-        self.run(py, &Job::new(None), |family| family.moduli())
+        self.run(py, None, |family| family.moduli())
     }
 
     fn residue(&self, py: Python<'_>, resources: &Resources, modulus: u64) -> PyResult<u64> {
-        self.run(py, &Job::new(Some(resources)), move |family| family.residue(modulus))
+        self.run(py, Some(resources), move |family| family.residue(modulus))
     }
 
     fn join_residues<'py>(&self, py: Python<'py>, residues: Vec<(u64, u64)>) -> PyResult<Bound<'py, PyAny>> {
-        to_int(py, &self.run(py, &Job::new(None), move |family| family.join_residues(&residues))?)
+        to_int(py, &self.run(py, None, move |family| family.join_residues(&residues))?)
     }
 
     fn nth(
@@ -114,24 +126,19 @@ impl Family {
         rank: &Bound<'_, PyAny>,
     ) -> PyResult<Option<Subdivision>> {
         let rank = from_int(rank)?;
-        Ok(self.run(py, &Job::new(Some(resources)), move |family| family.nth(&rank))?.map(Subdivision))
+        Ok(self.run(py, Some(resources), move |family| family.nth(&rank))?.map(Subdivision))
     }
 
     fn shard(&self, py: Python<'_>, resources: &Resources, index: u64, of: u64) -> PyResult<Stream> {
-        let job = Job::new(Some(resources));
-        let members = self.run(py, &job, move |family| family.shard(Shard::new(index, of)?))?;
-        Ok(Stream::new(job, members))
+        self.stream(py, resources, move |family| family.shard(Shard::new(index, of)?))
     }
 
     fn samples(&self, py: Python<'_>, resources: &Resources, seed: u64) -> PyResult<Stream> {
-        let job = Job::new(Some(resources));
-        let samples = self.run(py, &job, move |family| family.samples(seed))?;
-        Ok(Stream::new(job, samples))
+        self.stream(py, resources, move |family| family.samples(seed))
     }
 
     fn flip_graph(&self, py: Python<'_>, resources: &Resources) -> PyResult<FlipGraph> {
-        self.run(py, &Job::new(Some(resources)), |family| family.flip_graph())
-            .map(|graph| FlipGraph(Arc::new(graph)))
+        self.run(py, Some(resources), |family| family.flip_graph()).map(|graph| FlipGraph(Arc::new(graph)))
     }
 }
 
@@ -196,18 +203,18 @@ impl FlipGraph {
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let graph = Arc::clone(&self.0);
-        run(py, move |_| graph.save(&path, GraphFormat::of_path(&path)?))
+        run(py, move |_| graph.save(path))
     }
 }
 
 #[pyclass(frozen, module = "bimonotone._native")]
-pub struct Formula(two_rows::Formula);
+pub struct Formula(bimonotone::Formula);
 
 #[pymethods]
 impl Formula {
     #[new]
     fn new(py: Python<'_>, bottom: usize, all: bool) -> PyResult<Self> {
-        run(py, move |_| two_rows::Formula::new(bottom, all).map(Self))
+        run(py, move |_| bimonotone::Formula::new(bottom, all).map(Self))
     }
 
     fn coefficients(&self) -> Vec<String> {

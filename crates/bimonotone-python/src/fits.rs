@@ -7,20 +7,12 @@ use pyo3::{prelude::*, types::PyBytes};
 
 use crate::{
     geometry::{Data, Picture, Subdivision, numbers},
-    jobs::{InputError, Job, Resources, exception, run},
+    jobs::{Job, Resources, exception, run},
 };
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Observations>()?;
     module.add_class::<Density>()
-}
-
-fn axis(name: &str) -> PyResult<Axis> {
-    match name {
-        "x" => Ok(Axis::X),
-        "y" => Ok(Axis::Y),
-        _ => Err(InputError::new_err("the axis must be 'x' or 'y'")),
-    }
 }
 
 /// Computes doubles without the interpreter's lock, and packs them for `numpy.frombuffer`.
@@ -34,10 +26,16 @@ pub struct Observations(bimonotone::Observations);
 #[pymethods]
 impl Observations {
     #[new]
-    fn new(py: Python<'_>, data: &Data, weights: Option<Vec<String>>, flip: Option<&str>) -> PyResult<Self> {
-        let (data, flip) = (data.0.clone(), flip.map(axis).transpose()?);
+    fn new(
+        py: Python<'_>,
+        data: &Data,
+        weights: Option<Vec<String>>,
+        flip: Option<String>,
+    ) -> PyResult<Self> {
+        let data = data.0.clone();
         run(py, move |_| {
             let found = data.observations(weights.map(|weights| numbers(&weights)).transpose()?)?;
+            let flip = flip.map(|name| Axis::named(&name, found.names())).transpose()?;
             Ok(Self(flip.into_iter().fold(found, bimonotone::Observations::flipped)))
         })
     }
@@ -86,8 +84,13 @@ impl Density {
         packed(py, points.map(|point| self.0.log_pdf(point.map(f64::from_ne_bytes))))
     }
 
-    fn marginal<'py>(&self, py: Python<'py>, along: &str, values: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        let along = axis(along)?;
+    fn marginal<'py>(
+        &self,
+        py: Python<'py>,
+        along: Option<&str>,
+        values: &[u8],
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let along = along.map_or(Ok(Axis::X), |name| Axis::named(name, self.0.names())).map_err(exception)?;
         Ok(packed(
             py,
             values.as_chunks::<8>().0.iter().map(|&value| self.0.marginal(along, f64::from_ne_bytes(value))),

@@ -182,7 +182,7 @@ impl Subdivision {
     }
 
     fn falling_side(&self) -> Option<(usize, usize)> {
-        self.0.falling_side().map(|(_, side)| side.into())
+        self.0.falling_side().map(|side| side.ends.into())
     }
 
     fn t_junctions(&self) -> Vec<usize> {

@@ -18,8 +18,9 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::{
     error::{Error, Result},
-    geometry::{Configuration, Flags},
-    options::{Options, locked},
+    geometry::Configuration,
+    options::Options,
+    parallel::locked,
     store::{UNFINISHED, write_file},
 };
 
@@ -29,7 +30,7 @@ const PROGRESS: &str = "progress.ckpt";
 /// A killed process holds its lock until the disk has taken its last write.
 const LOCK_PATIENCE: Duration = Duration::from_secs(60);
 
-/// What a count is of. Threads, memory and the method are no part of it: they do not change the result.
+/// What a count is of. Threads and memory are no part of it: they do not change the result.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Job {
     points: usize,
@@ -81,7 +82,7 @@ impl Checkpoint {
     pub fn open(
         options: &Options,
         configuration: &Configuration,
-        flags: Flags,
+        flags: &str,
         shard: [u64; 2],
     ) -> Result<Option<Self>> {
         let Some((folder, every)) = options.checkpoint_settings() else { return Ok(None) };

@@ -1,7 +1,7 @@
 //! Exact subdivisions of points in the plane, and the densities that have them as shapes.
 //!
 //! A subdivision cuts the hull of a [`Configuration`] into convex cells. It is *bimonotone* when no side has a
-//! negative slope. A [`Family`] counts, lists, ranks and samples the [`Subdivision`]s that some [`Flags`] keep.
+//! negative slope. A [`Family`] counts, lists, indexes and samples the [`Subdivision`]s that some [`Flags`] keep.
 //! A [`Tent`] induces a regular one, and [`Observations`] are fitted by a [`Density`], the exponential of a tent.
 //! [`Reader`] reads points from files, and [`Sheet`] draws subdivisions.
 //!
@@ -20,6 +20,7 @@
 
 mod bitsets;
 mod checkpoint;
+mod chords;
 mod edge_subsets;
 mod error;
 mod family;
@@ -31,6 +32,7 @@ mod memory;
 mod number;
 mod options;
 mod paper;
+mod parallel;
 mod pictures;
 mod random;
 mod ranks;
@@ -39,18 +41,18 @@ mod sparse;
 mod store;
 mod sweep;
 mod tent;
-pub mod two_rows;
+mod two_rows;
 
 pub use error::{Error, ErrorKind, Result};
-pub use family::{Family, Members, Method, Samples, Shard, Verification};
+pub use family::{Family, Independence, Members, Method, Samples, Shard, Verification};
 pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, GraphFormat, Reader};
 pub use fit::{Axis, Density, FitReport, Model, Observations, Stop};
 pub use flips::{FlipGraph, FlipsToStandard};
-pub use geometry::{Configuration, Fault, Flags, Point, Subdivision};
+pub use geometry::{Configuration, Fault, Flags, Point, Side, Subdivision};
 pub use number::{Count, Number};
 pub use options::{Event, Options};
 pub use paper::{Claim, check_paper};
 pub use pictures::{Picture, PictureFormat, Sheet};
 pub use regular::Regularity;
-
 pub use tent::Tent;
+pub use two_rows::Formula;

@@ -2,8 +2,43 @@
 
 use std::{fs, path::Path};
 
+use crate::error::{Error, Result};
+
+/// The memory that one job may take.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub bytes: u64,
+    /// Set by the user rather than by the machine.
+    chosen: bool,
+}
+
+impl Budget {
+    /// What the machine leaves for this many threads, or `limit` if that is less.
+    pub fn new(limit: Option<u64>, threads: usize) -> Self {
+        let available = available(threads);
+        let chosen = limit.filter(|&bytes| bytes < available);
+        Self { bytes: chosen.unwrap_or(available), chosen: chosen.is_some() }
+    }
+
+    /// Fails if `what` needs more than the budget.
+    pub fn require(self, what: &str, bytes: f64) -> Result<()> {
+        if bytes <= self.bytes as f64 {
+            return Ok(());
+        }
+        let way_out = match (bytes > 1e13, self.chosen) {
+            (true, _) => "no machine has that, so use fewer points",
+            (false, true) => "raise --memory, or use fewer points",
+            (false, false) => "use a machine or a ulimit with more memory, or fewer points",
+        };
+        let (needed, budget) = (describe(bytes), describe(self.bytes as f64));
+        Err(Error::limit(format!(
+            "{what} needs {needed} of memory or more, and the budget is {budget}; {way_out}"
+        )))
+    }
+}
+
 /// The least of the machine's free memory, the cgroup's and the address-space limit, less a margin.
-pub(crate) fn available(threads: usize) -> u64 {
+fn available(threads: usize) -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
     // Zero means that the platform does not tell.

@@ -6,7 +6,10 @@ use std::{
     str::FromStr,
 };
 
-use dashu_int::{IBig, UBig, ops::BitTest};
+use dashu_int::{
+    IBig, UBig,
+    ops::{BitTest, UnsignedAbs},
+};
 use dashu_ratio::RBig;
 
 use crate::error::{Error, Result, quoted};
@@ -66,7 +69,7 @@ impl<'a> Decimal<'a> {
         let not_a_number = || Error::input(format!("{} is not a number", quoted(text)));
         let parts = Decimal::split(text).ok_or_else(not_a_number)?;
         if parts.whole.len() + parts.fraction.len() > MAX_DIGITS {
-            return Err(Error::limit(format!("{} has over {MAX_DIGITS} digits; round it", quoted(text))));
+            return Err(too_long(text));
         }
         let exponent = parts.exponent.parse::<i64>().ok().filter(|e| e.unsigned_abs() <= MAX_EXPONENT);
         let Some(exponent) = exponent else {
@@ -83,19 +86,30 @@ impl<'a> Decimal<'a> {
     }
 }
 
+fn too_long(text: &str) -> Error {
+    Error::limit(format!("{} has over {MAX_DIGITS} digits; round it", quoted(text)))
+}
+
 /// Reads `12`, `-0.5`, `1e-3` and `-5/9` as written.
 impl FromStr for Number {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let Some((top, bottom)) = text.split_once('/') else {
-            return Decimal::parse(text.trim()).map(Self);
+        let value = match text.split_once('/') {
+            None => Decimal::parse(text.trim())?,
+            Some((top, bottom)) => match (Decimal::parse(top.trim())?, Decimal::parse(bottom.trim())?) {
+                (_, bottom) if bottom.is_zero() => {
+                    return Err(Error::input(format!("{} divides by zero", quoted(text))));
+                }
+                (top, bottom) => top / bottom,
+            },
         };
-        let (top, bottom) = (Decimal::parse(top.trim())?, Decimal::parse(bottom.trim())?);
-        if bottom.is_zero() {
-            return Err(Error::input(format!("{} divides by zero", quoted(text))));
+        // What was read is saved as a fraction, and must be read again. A digit takes more than three bits.
+        let is_long = |part: &UBig| part.bit_len() > 3 * MAX_DIGITS && part.to_string().len() > MAX_DIGITS;
+        if is_long(value.denominator()) || is_long(&value.numerator().unsigned_abs()) {
+            return Err(too_long(text));
         }
-        Ok(Self(top / bottom))
+        Ok(Self(value))
     }
 }
 
@@ -229,7 +243,13 @@ mod tests {
         for text in ["", "-", ".", "1e", "e5", "1_000", "0x10", "--1", "1/0", "1/2/3", "NaN", "inf", "1 2"] {
             assert_eq!(text.parse::<Number>().unwrap_err().kind(), ErrorKind::Input, "{text}");
         }
-        for text in ["1e999999999", "1e-99999999999999999999999", &"7".repeat(5001)] {
+        for text in [
+            "1e999999999",
+            "1e-99999999999999999999999",
+            &"7".repeat(5001),
+            &format!("{}e9", "7".repeat(4999)),
+            &format!(".{}", "7".repeat(5000)),
+        ] {
             assert_eq!(text.parse::<Number>().unwrap_err().kind(), ErrorKind::Limit);
         }
     }

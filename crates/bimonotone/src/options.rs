@@ -4,8 +4,8 @@ use std::{
     fmt,
     path::PathBuf,
     sync::{
-        Arc, Mutex, OnceLock,
-        atomic::{AtomicBool, AtomicUsize, Ordering},
+        Arc, OnceLock,
+        atomic::{AtomicBool, Ordering},
     },
     thread,
     time::{Duration, Instant},
@@ -13,7 +13,7 @@ use std::{
 
 use crate::{
     error::{Error, ErrorKind, Result},
-    memory,
+    memory::Budget,
 };
 
 /// News from a running job.
@@ -62,7 +62,7 @@ impl Options {
         self
     }
 
-    /// Gives up on each call that takes longer than this, or clearly would.
+    /// Gives up on each call that takes longer than this, or clearly would. For an iterator the time runs from its making.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
@@ -100,10 +100,14 @@ impl Options {
         self.checkpoint.clone()
     }
 
-    /// A second computation must not start from the first one's saved work.
-    pub(crate) fn for_second_run(&self, keeps_checkpoints: bool) -> Self {
-        let checkpoint = self.checkpoint.as_ref().filter(|_| keeps_checkpoints);
-        Self { checkpoint: checkpoint.map(|(folder, every)| (folder.join("verify"), *every)), ..self.clone() }
+    /// Keeps checkpoints in a folder of their own, since a second computation must not start from the first one's work.
+    pub(crate) fn with_checkpoint_in(&self, name: &str) -> Self {
+        let checkpoint = self.checkpoint.as_ref().map(|(folder, every)| (folder.join(name), *every));
+        Self { checkpoint, ..self.clone() }
+    }
+
+    pub(crate) fn without_checkpoint(&self) -> Self {
+        Self { checkpoint: None, ..self.clone() }
     }
 
     pub(crate) fn without_time_limit(&self) -> Self {
@@ -134,9 +138,7 @@ impl Options {
     }
 
     pub(crate) fn budget(&self) -> Budget {
-        let available = memory::available(self.thread_count());
-        let chosen = self.memory.filter(|&bytes| bytes < available);
-        Budget { bytes: chosen.unwrap_or(available), chosen: chosen.is_some() }
+        Budget::new(self.memory, self.thread_count())
     }
 
     /// Fails if the job was cancelled or is out of time.
@@ -167,75 +169,4 @@ impl fmt::Debug for Options {
         let mut fields = f.debug_struct("Options");
         fields.field("threads", &self.threads).field("memory", &self.memory).finish_non_exhaustive()
     }
-}
-
-/// The memory that one job may take.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget {
-    pub bytes: u64,
-    /// Set by the user rather than by the machine.
-    chosen: bool,
-}
-
-impl Budget {
-    /// Fails if `what` needs more than the budget.
-    pub fn require(self, what: &str, bytes: f64) -> Result<()> {
-        if bytes <= self.bytes as f64 {
-            return Ok(());
-        }
-        let way_out = match (bytes > 1e13, self.chosen) {
-            (true, _) => "no machine has that, so use fewer points",
-            (false, true) => "raise --memory, or use fewer points",
-            (false, false) => "use a machine or a ulimit with more memory, or fewer points",
-        };
-        let (needed, budget) = (memory::describe(bytes), memory::describe(self.bytes as f64));
-        Err(Error::limit(format!(
-            "{what} needs {needed} of memory or more, and the budget is {budget}; {way_out}"
-        )))
-    }
-}
-
-/// Runs `work` on up to `threads` threads, this one among them, and returns the first error.
-pub(crate) fn in_parallel(threads: usize, work: impl Fn() -> Result<()> + Sync) -> Result<()> {
-    let outcome = Mutex::new(Ok(()));
-    let run = || {
-        let result = work();
-        let mut outcome = locked(&outcome);
-        if outcome.is_ok() {
-            *outcome = result;
-        }
-    };
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system refuses a thread, the others take its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, run);
-        }
-        run();
-    });
-    locked(&outcome).clone()
-}
-
-/// Maps the items on up to `threads` threads, and keeps their order.
-pub(crate) fn map_in_parallel<T: Sync, U: Send>(
-    threads: usize,
-    items: &[T],
-    map: impl Fn(&T) -> Result<U> + Sync,
-) -> Result<Vec<U>> {
-    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::with_capacity(items.len())));
-    in_parallel(threads.min(items.len()), || {
-        loop {
-            let at = next.fetch_add(1, Ordering::Relaxed);
-            let Some(item) = items.get(at) else { return Ok(()) };
-            let result = map(item).inspect_err(|_| next.store(items.len(), Ordering::Relaxed))?;
-            locked(&results).push((at, result));
-        }
-    })?;
-    let mut results = std::mem::take(&mut *locked(&results));
-    results.sort_unstable_by_key(|result| result.0);
-    Ok(results.into_iter().map(|result| result.1).collect())
-}
-
-/// Locks a mutex. A panic in another thread is raised again when its scope ends, so poison is ignored.
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

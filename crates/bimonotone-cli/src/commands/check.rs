@@ -1,13 +1,15 @@
 use std::io::Write;
 
-use bimonotone::{ErrorKind, Fault, Point, Regularity, Subdivision};
+use bimonotone::{ErrorKind, Fault, Flags, Point, Regularity, Side, Subdivision};
 use serde_json::json;
 
 use crate::{
     FALSE, Failure, Outcome,
-    arguments::{InputArgs, ResourceArgs},
+    arguments::{FamilyArgs, InputArgs, ResourceArgs},
     cells, console,
 };
+
+const REQUIRED: &str = "Family that the cells must be in (by default: any subdivision)";
 
 /// Say what some cells are, or why they are no subdivision
 ///
@@ -26,33 +28,13 @@ pub struct Arguments {
     /// Print one line of JSON for each subdivision
     #[arg(long)]
     json: bool,
-    #[command(flatten)]
-    required: Required,
+    /// Rule out sides that fall
+    #[arg(long, conflicts_with = "all", help_heading = REQUIRED)]
+    bimonotone: bool,
+    #[command(flatten, next_help_heading = REQUIRED)]
+    family: FamilyArgs,
     #[command(flatten)]
     resources: ResourceArgs,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Requirements (by default: only a valid subdivision)")]
-struct Required {
-    /// Require that no side falls
-    #[arg(long, conflicts_with = "all")]
-    bimonotone: bool,
-    /// Allow sides of any slope, as without --bimonotone; so the flags of `list` can be passed on as they are
-    #[arg(long)]
-    all: bool,
-    /// Require that there is no T-junction
-    #[arg(long)]
-    face_to_face: bool,
-    /// Require triangles only, with no T-junction
-    #[arg(long)]
-    triangulations: bool,
-    /// Require that no point is unused
-    #[arg(long, visible_alias = "fine")]
-    full: bool,
-    /// Require that some tent induces the cells
-    #[arg(long)]
-    regular: bool,
 }
 
 /// What a subdivision is, with a witness for each thing that it is not.
@@ -68,11 +50,15 @@ struct Report {
 
 impl Report {
     fn new(subdivision: &Subdivision, regularity: Option<Regularity>) -> Self {
-        let cell = |at: usize| subdivision.cells().nth(at).unwrap_or_default().to_vec();
-        let junction = subdivision.t_junction().map(|(point, at, side)| (point, cell(at), side));
+        let with_cell =
+            |side: Side| (subdivision.cells().nth(side.cell).unwrap_or_default().to_vec(), side.ends);
+        let junction = subdivision.t_junctions().first().and_then(|&point| {
+            let (cell, side) = with_cell(subdivision.side_through(point)?);
+            Some((point, cell, side))
+        });
         Self {
             cells: subdivision.cells().len(),
-            falling: subdivision.falling_side().map(|(at, side)| (cell(at), side)),
+            falling: subdivision.falling_side().map(with_cell),
             triangulation: junction.is_none() && subdivision.cells().all(|cell| cell.len() == 3),
             junction,
             unused: subdivision.unused_points(),
@@ -80,9 +66,9 @@ impl Report {
         }
     }
 
-    fn failed_flags(&self, flags: &Required) -> Vec<&'static str> {
+    fn failed_flags(&self, flags: Flags) -> Vec<&'static str> {
         let failures = [
-            ("--bimonotone", flags.bimonotone && self.falling.is_some()),
+            ("--bimonotone", !flags.all && self.falling.is_some()),
             ("--face-to-face", flags.face_to_face && self.junction.is_some()),
             ("--triangulations", flags.triangulations && !self.triangulation),
             ("--full", flags.full && !self.unused.is_empty()),
@@ -181,15 +167,16 @@ impl Arguments {
     }
 
     fn describe(&self, subdivision: &Subdivision) -> Outcome<(bool, String)> {
+        let required = self.family.flags().all(!self.bimonotone);
         let regularity = match subdivision.regularity(&self.resources.options()) {
-            Err(error) if error.kind() == ErrorKind::Limit && !self.required.regular => {
+            Err(error) if error.kind() == ErrorKind::Limit && !required.regular => {
                 console::note(&error.to_string());
                 None
             }
             regularity => Some(regularity?),
         };
         let report = Report::new(subdivision, regularity);
-        let failed = report.failed_flags(&self.required);
+        let failed = report.failed_flags(required);
         Ok((
             failed.is_empty(),
             if self.json { report.json(&failed).to_string() } else { report.text(&failed) },

@@ -74,7 +74,6 @@ impl Arguments {
 fn write_json(out: &mut dyn Write, rows: &[Row]) -> Outcome {
     let entry = |row: &Row| {
         let [bimonotone, all] = row.counts.each_ref().map(|count| count.as_ref().map(Count::to_string));
-
         json!({ "name": row.name, "family": flags_json(row.flags), "bimonotone": bimonotone, "all": all, "share": row.share() })
     };
     Ok(writeln!(out, "{}", json!({ "families": rows.iter().map(entry).collect::<Vec<_>>() }))?)

@@ -122,7 +122,7 @@ impl Arguments {
         report["count"] = json!(count.to_string());
         let verified = self.verify.then(|| family.verify(&count, self.method.into())).transpose();
         if let Ok(Some(second)) = &verified {
-            report["verification"] = json!({ "route": second.route, "independence": second.independence, "reason": second.reason });
+            report["verification"] = json!({ "route": second.route, "independence": second.independence.to_string(), "reason": second.reason });
             console::note(&format!(
                 "confirmed by {}; independence is {}: {}",
                 second.route, second.independence, second.reason

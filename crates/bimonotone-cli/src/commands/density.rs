@@ -1,12 +1,12 @@
 use std::{io::Write, path::PathBuf};
 
-use bimonotone::{Density, Number, Reader};
+use bimonotone::{Axis, Density, Number, Reader};
 use clap::Subcommand;
 use serde_json::{Map, Value};
 
 use crate::{
     Outcome,
-    arguments::{AxisArg, DrawArgs, FileArgs, parse_positive},
+    arguments::{FileArgs, SampleArgs, parse_positive},
     outputs,
 };
 
@@ -48,15 +48,15 @@ enum Action {
         #[command(flatten)]
         common: Common,
         #[command(flatten)]
-        draws: DrawArgs,
+        draws: SampleArgs,
     },
     /// The marginal density of one variable
     Marginal {
         #[command(flatten)]
         common: Common,
-        /// The variable
-        #[arg(long, value_enum, default_value = "x")]
-        axis: AxisArg,
+        /// The variable: x, y or its name [default: the first]
+        #[arg(long)]
+        axis: Option<String>,
         /// Where: a file with one value a line, -, or an inline list [default: evenly over the support]
         #[arg(long, value_name = "VALUES")]
         at: Option<String>,
@@ -98,16 +98,17 @@ impl Arguments {
                 Density::load(&common.fit)?.samples(draws.seed()).take(draws.number),
             ),
             Action::Marginal { common, axis, at, steps } => {
-                let (density, name) =
-                    (Density::load(&common.fit)?, if axis == AxisArg::X { "x" } else { "y" });
-                let [low, high] = density.range(axis.into());
+                let density = Density::load(&common.fit)?;
+                let axis = axis.map_or(Ok(Axis::X), |name| Axis::named(&name, density.names()))?;
+                let name = if axis == Axis::X { "x" } else { "y" };
+                let [low, high] = density.range(axis);
                 let places: Box<dyn Iterator<Item = f64>> = match at {
                     Some(at) => {
                         Box::new(Reader::default().numbers(&at)?.into_iter().map(|value| value.to_f64()))
                     }
                     None => Box::new((0..=steps).map(|step| low + (high - low) * step as f64 / steps as f64)),
                 };
-                common.write(out, [name, "density"], places.map(|at| [at, density.marginal(axis.into(), at)]))
+                common.write(out, [name, "density"], places.map(|at| [at, density.marginal(axis, at)]))
             }
             Action::Draw { fit, output, data, tent, file } => {
                 outputs::check(output.iter().chain(&tent), &[Some(&fit), data.as_deref()])?;

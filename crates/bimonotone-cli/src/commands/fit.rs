@@ -3,12 +3,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use bimonotone::{Density, Model, Observations, PictureFormat};
+use bimonotone::{Axis, Density, Model, Observations, PictureFormat};
 use clap::ValueEnum;
 
 use crate::{
     Failure, LIMIT, Outcome,
-    arguments::{AxisArg, FileArgs, ResourceArgs},
+    arguments::{FileArgs, ResourceArgs},
     console, layout, outputs,
 };
 
@@ -33,9 +33,9 @@ pub struct Arguments {
     /// Drop rows with a missing value
     #[arg(long)]
     skip_missing: bool,
-    /// Apply the model to the negative of one variable, to fit a negative dependence
-    #[arg(long, value_enum, value_name = "AXIS")]
-    flip: Option<AxisArg>,
+    /// Apply the model to the negative of one variable, to fit a negative dependence: x, y or its name
+    #[arg(long, value_name = "AXIS")]
+    flip: Option<String>,
     /// How far below the optimum the mean log-likelihood may be
     #[arg(long, default_value = "1e-6")]
     tolerance: f64,
@@ -105,8 +105,9 @@ impl Arguments {
         };
         let weights = weights.filter(|_| data.extra.is_none());
         let mut observations = data.observations(weights)?;
-        if let Some(axis) = self.flip {
-            observations = observations.flipped(axis.into());
+        if let Some(name) = &self.flip {
+            let axis = Axis::named(name, observations.names())?;
+            observations = observations.flipped(axis);
         }
         Ok(observations.tolerance(self.tolerance)?)
     }

@@ -75,7 +75,7 @@ impl Arguments {
         let flags = Flags::default().triangulations(true).full(true).all(self.all);
         let graph = Family::new(&configuration, flags).with_options(self.resources.options()).flip_graph()?;
         match (format, &self.output) {
-            (Some(format), Some(path)) => graph.save(path, format)?,
+            (Some(format), Some(path)) => graph.save_as(path, format)?,
             (Some(format), None) => return Ok(graph.write(out, format)?),
             (None, _) => {}
         }

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use bimonotone::two_rows::Formula;
+use bimonotone::Formula;
 use clap::ValueEnum;
 use serde_json::json;
 

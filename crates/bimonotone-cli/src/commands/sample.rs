@@ -4,7 +4,7 @@ use bimonotone::Count;
 
 use crate::{
     Outcome,
-    arguments::{DrawArgs, JobArgs},
+    arguments::{JobArgs, SampleArgs},
     cells::CellsOutput,
 };
 
@@ -16,7 +16,7 @@ Examples:
   bimonotone sample 5x5 --all -n 12 | bimonotone draw 5x5 - -o sheet.svg")]
 pub struct Arguments {
     #[command(flatten)]
-    draws: DrawArgs,
+    draws: SampleArgs,
     #[command(flatten)]
     output: CellsOutput,
     #[command(flatten)]

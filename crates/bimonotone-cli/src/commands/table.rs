@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{flags_json, within_reach};
 use crate::{
     Failure, LIMIT, Outcome,
-    arguments::{FamilyArgs, MethodArg, ResourceArgs},
+    arguments::{FAMILY, FamilyArgs, MethodArg, ResourceArgs},
     console, layout,
 };
 
@@ -41,7 +41,7 @@ pub struct Arguments {
     /// How to count
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodArg,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = FAMILY)]
     family: FamilyArgs,
     #[command(flatten)]
     resources: ResourceArgs,

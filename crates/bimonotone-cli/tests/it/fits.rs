@@ -15,6 +15,9 @@ fn a_fit_is_saved_checked_and_used() {
     let sample = format!("density sample {saved} -n 5 --seed 1");
     assert_eq!((ok(&sample).lines().count(), ok(&sample)), (6, ok(&sample)));
     assert_eq!(ok(&format!("density marginal {saved} --axis y --steps 4 --json")).lines().count(), 5);
+    let marginal = format!("density marginal {saved} --axis");
+    assert_eq!(ok(&format!("{marginal} dist")), ok(&format!("{marginal} y")));
+    fails(&format!("{marginal} z"), 2, r#"x, y, "speed" or "dist""#);
     fails(&format!("density sample {CARS}"), 2, "not a saved fit");
 }
 

@@ -66,6 +66,8 @@ fn residues_are_planned_computed_and_joined() {
         .map(|modulus| ok(&format!("count 5x5 --modulus {modulus}")).trim().into())
         .collect();
     assert_eq!(ok(&format!("count 5x5 --join {}", residues.join(","))), "145094232655104\n");
+    let backwards: Vec<&str> = residues.iter().rev().map(String::as_str).collect();
+    fails(&format!("count 5x5 --join {}", backwards.join(",")), 1, "out of order");
     assert_eq!(json("count 3x4 --modulus 1000 --json")["residue"], "152");
     fails("count 5x5 --join 1", 2, "as many residues");
     fails("count 5x5 --modulus 1", 2, "from 2");

@@ -1,6 +1,6 @@
 //! A family's members: in order, by rank, and at random.
 
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use dashu_int::{UBig, ops::BitTest};
 use rand_chacha::{ChaCha20Rng, rand_core::Rng};
@@ -10,7 +10,8 @@ use crate::{
     error::{Error, Result},
     geometry::Subdivision,
     number::Count,
-    options::{Options, locked},
+    options::Options,
+    parallel::locked,
     ranks::{Counts, Rules, Walk},
 };
 
@@ -45,8 +46,8 @@ impl Shard {
 }
 
 /// Writes `2/8`.
-impl std::fmt::Display for Shard {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.index, self.of)
     }
 }
@@ -108,7 +109,13 @@ impl Family {
         let counts = self.counts(&options)?.filter(|counts| !counts.total().is_zero());
         let counts =
             counts.ok_or_else(|| Error::input("this family is empty, so there is nothing to sample"))?;
-        Ok(Samples { counts, random: crate::random::generator(seed), sieve: self.sieve(), options })
+        Ok(Samples {
+            counts,
+            random: crate::random::generator(seed),
+            sieve: self.sieve(),
+            options,
+            failed: false,
+        })
     }
 
     fn sieve(&self) -> Option<Sieve> {
@@ -131,12 +138,18 @@ impl Family {
     }
 }
 
-/// The iterator of [`Family::members`] and [`Family::shard`]. It can go on after an interruption.
+/// The iterator of [`Family::members`] and [`Family::shard`]. It ends after its first error.
 pub struct Members {
     run: Run,
     first_rank: UBig,
     sieve: Option<Sieve>,
     options: Options,
+}
+
+impl fmt::Debug for Members {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Members").field("first_rank", &self.first_rank).finish_non_exhaustive()
+    }
 }
 
 /// A walk, to its end or for a number of members.
@@ -150,7 +163,7 @@ impl Run {
         let Some(walk) = self.walk.as_mut().filter(|_| self.left != Some(UBig::ZERO)) else {
             return Ok(None);
         };
-        let found = walk.advance(options)?;
+        let found = walk.advance(options).inspect_err(|_| self.left = Some(UBig::ZERO))?;
         self.left.iter_mut().for_each(|left| *left -= 1u8);
         Ok(found.then_some(walk))
     }
@@ -175,9 +188,13 @@ impl Members {
         let mut source = || Ok(self.run.advance(&self.options)?.map(|walk| walk.member()));
         let Some(sieve) = &mut self.sieve else { return source() };
         loop {
-            match sieve.next(&mut source, &self.options)? {
-                Some((_, false)) => {}
-                tested => return Ok(tested.map(|tested| tested.0)),
+            match sieve.next(&mut source, &self.options) {
+                Ok(Some((_, false))) => {}
+                Ok(tested) => return Ok(tested.map(|tested| tested.0)),
+                Err(error) => {
+                    (self.run.walk, self.sieve) = (None, None);
+                    return Err(error);
+                }
             }
         }
     }
@@ -191,12 +208,19 @@ impl Iterator for Members {
     }
 }
 
-/// The iterator of [`Family::samples`].
+/// The iterator of [`Family::samples`]. It ends after its first error.
 pub struct Samples {
     counts: Arc<Counts>,
     random: ChaCha20Rng,
     sieve: Option<Sieve>,
     options: Options,
+    failed: bool,
+}
+
+impl fmt::Debug for Samples {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Samples").finish_non_exhaustive()
+    }
 }
 
 impl Samples {
@@ -223,7 +247,7 @@ impl Iterator for Samples {
     type Item = Result<Subdivision>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.draw())
+        (!self.failed).then(|| self.draw().inspect_err(|_| self.failed = true))
     }
 }
 

@@ -13,14 +13,15 @@ use std::{
 
 use dashu_int::UBig;
 pub use members::{Members, Samples, Shard};
-pub use verify::Verification;
+pub use verify::{Independence, Verification};
 
 use crate::{
     checkpoint::Checkpoint,
+    chords::Ring,
     edge_subsets,
     error::{Error, ErrorKind, Result},
     flips::{self, FlipGraph},
-    geometry::{Configuration, Flags},
+    geometry::{Configuration, Flags, Subdivision},
     number::Count,
     options::Options,
     ranks::{Counts, Walk},
@@ -39,7 +40,7 @@ pub enum Method {
     /// The fastest path that fits.
     #[default]
     Auto,
-    /// The general sweep, for any points and any family.
+    /// The general sweep, for any points and any family. Regular members are still tested one by one.
     Sweep,
     /// The paper's Algorithm 1, a search over sets of edges. It does not count triangulations.
     EdgeSubsets,
@@ -114,7 +115,7 @@ impl Family {
             return self.count_shard(Shard::WHOLE);
         }
         let (points, flags, options) = (&self.configuration, self.flags, &self.options.started());
-        let checkpoint = self.checkpoint(Shard::WHOLE, options)?;
+        let checkpoint = self.checkpoint(Shard::WHOLE, method, options)?;
         let count = match method {
             Method::Auto => fastest_count(points, flags, checkpoint.as_ref(), options)?,
             Method::Sweep => Sweep::new(points, flags, false, options)?.count(checkpoint.as_ref())?,
@@ -137,17 +138,35 @@ impl Family {
 
     /// The number of members in one [`shard`](Self::shard). This spreads a regular count over machines.
     pub fn count_shard(&self, shard: Shard) -> Result<Count> {
-        if self.needs_regularity_tests() && !self.is_ruled_out_by_hull() {
+        if self.needs_regularity_tests() && self.forbidden_side().is_none() {
             let test =
                 |walk: &Walk, options: &Options| is_regular(&self.configuration, walk.cells(), options);
             return self.count_tested(shard, &test, &self.options.started()).map(Count);
         }
-        let ranks = shard.ranks(&if self.needs_regularity_tests() { UBig::ZERO } else { self.count()?.0 });
+        let ranks = shard.ranks(&self.count()?.0);
         Ok(Count(ranks.end - ranks.start))
     }
 
-    fn checkpoint(&self, shard: Shard, options: &Options) -> Result<Option<Checkpoint>> {
-        Checkpoint::open(options, &self.configuration, self.flags, [shard.index, shard.of])
+    /// Whether a subdivision is a member. Only the test of regularity can fail.
+    pub fn contains(&self, subdivision: &Subdivision) -> Result<bool> {
+        let flags = self.flags;
+        Ok(*subdivision.configuration() == self.configuration
+            && (flags.all || subdivision.is_bimonotone())
+            && (flags.allows_t_junctions() || subdivision.is_face_to_face())
+            && (!flags.triangulations || subdivision.is_triangulation())
+            && (!flags.full || subdivision.is_full())
+            && (!flags.regular || subdivision.regularity(&self.options)?.is_regular()))
+    }
+
+    fn checkpoint(&self, shard: Shard, method: Method, options: &Options) -> Result<Option<Checkpoint>> {
+        // A count by a chosen method is meant as a check, so it must not take over another method's result.
+        let job = format!("{}{}", self.flags, if method == Method::Sweep { " --method sweep" } else { "" });
+        Checkpoint::open(options, &self.configuration, job.trim(), [shard.index, shard.of])
+    }
+
+    /// A falling side of the hull, if the flags rule that out. The family is then empty.
+    fn forbidden_side(&self) -> Option<[usize; 2]> {
+        self.configuration.falling_hull_side().filter(|_| !self.flags.all)
     }
 
     fn needs_regularity_tests(&self) -> bool {
@@ -159,7 +178,7 @@ impl Family {
         if !self.flags.is_full_triangulations() || self.flags.regular {
             return Err(Error::input("a flip graph is built on all full triangulations, regular or not"));
         }
-        let size = if self.configuration.falling_side().is_some() && !self.flags.all {
+        let size = if self.forbidden_side().is_some() {
             0.0
         } else {
             self.size_for_search(self.flags, "this flip graph")?
@@ -207,7 +226,7 @@ impl Family {
 
     /// Tells the user if the family is empty because the hull has a falling side.
     fn is_ruled_out_by_hull(&self) -> bool {
-        let Some([a, b]) = self.configuration.falling_side().filter(|_| !self.flags.all) else {
+        let Some([a, b]) = self.forbidden_side() else {
             return false;
         };
         let [from, to] = [a, b].map(|point| self.configuration.describe(point));
@@ -226,10 +245,22 @@ fn fastest_count(
     checkpoint: Option<&Checkpoint>,
     options: &Options,
 ) -> Result<UBig> {
+    match count_without_sweep(configuration, flags, options)? {
+        Some(count) => Ok(count),
+        None => Sweep::new(configuration, flags, true, options)?.count(checkpoint),
+    }
+}
+
+/// The count, if the points have a shape that needs no sweep.
+fn count_without_sweep(
+    configuration: &Configuration,
+    flags: Flags,
+    options: &Options,
+) -> Result<Option<UBig>> {
     if let Some((top, bottom)) = turns::recognise(configuration)
         && let Some(count) = turns::count(top, bottom, flags, options)?
     {
-        return Ok(count);
+        return Ok(Some(count));
     }
-    Sweep::new(configuration, flags, true, options)?.count(checkpoint)
+    Ring::recognise(configuration).map(|ring| ring.count(flags, options)).transpose()
 }

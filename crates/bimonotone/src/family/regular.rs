@@ -11,11 +11,12 @@ use std::{
 
 use dashu_int::UBig;
 
-use super::{Family, Shard, fastest_count, members::uniform_below};
+use super::{Family, Method, Shard, fastest_count, members::uniform_below};
 use crate::{
     error::{Error, Result},
     geometry::Subdivision,
-    options::{Options, in_parallel, locked, map_in_parallel},
+    options::Options,
+    parallel::{in_parallel, locked, map_in_parallel},
     ranks::{Counts, Walk},
     regular::is_regular,
 };
@@ -49,7 +50,7 @@ impl Family {
                 size.to_f64().value()
             )));
         };
-        let checkpoint = self.checkpoint(shard, options)?;
+        let checkpoint = self.checkpoint(shard, Method::Auto, options)?;
         let run @ [first, found] =
             checkpoint.as_ref().map_or([0; 2], |checkpoint| checkpoint.progress().tested);
         if first >= len {

@@ -2,19 +2,20 @@
 
 use dashu_int::UBig;
 
-use super::{Family, Shard};
+use super::{Family, Method, Shard, count_without_sweep};
 use crate::{
     error::{Error, Result},
     number::Count,
     sweep::{Sweep, residues},
-    two_rows::turns,
 };
 
 const MOST_POINTS: usize = 10_000;
+/// Residues that are wrong or out of order give a number within the bound less than once in 2^30 times.
+const SPARE_BITS: usize = 30;
 
 impl Family {
-    /// Primes whose product exceeds a proved bound on the count. Their [`residue`](Self::residue)s can be
-    /// computed on different machines, and then [joined](Self::join_residues).
+    /// Primes whose product exceeds a proved bound on the count, with one to spare. Their [`residue`](Self::residue)s
+    /// can be computed on different machines, and then [joined](Self::join_residues).
     ///
     /// ```
     /// use bimonotone::{Configuration, Family, Flags};
@@ -24,26 +25,29 @@ impl Family {
     /// # Ok::<(), bimonotone::Error>(())
     /// ```
     pub fn moduli(&self) -> Result<Vec<u64>> {
-        Ok(residues::primes_beyond(&self.bound()?, &[]))
+        Ok(residues::primes_beyond(&(self.bound()? << SPARE_BITS), &[]))
     }
 
-    /// The count modulo any number from 2 to 2^63. This is one pass, and below 2^31 takes the least memory.
+    /// The count modulo any number from 2 to 2^63. For a sweep this is one pass, which below 2^31 takes
+    /// the least memory. Other families, such as regular ones, are counted in full.
     pub fn residue(&self, modulus: u64) -> Result<u64> {
         if !(2..=1 << 63).contains(&modulus) {
             return Err(Error::input(format!("the modulus must be from 2 to 2^63, not {modulus}")));
         }
-        let is_swept =
-            !self.needs_regularity_tests() && (self.flags.all || self.configuration.falling_side().is_none());
-        if !is_swept || turns::recognise(&self.configuration).is_some() {
+        if self.needs_regularity_tests() || self.forbidden_side().is_some() {
             return Ok(self.count()?.0 % modulus);
         }
         let options = self.options.started();
-        let checkpoint = self.checkpoint(Shard::WHOLE, &options)?;
+        if let Some(count) = count_without_sweep(&self.configuration, self.flags, &options)? {
+            return Ok(count % modulus);
+        }
+        let checkpoint = self.checkpoint(Shard::WHOLE, Method::Auto, &options)?;
         Ok(Sweep::new(&self.configuration, self.flags, true, &options)?
             .residues(&[modulus], checkpoint.as_ref())?[0])
     }
 
     /// The count, from `(modulus, residue)` pairs. It fails unless they determine it under the proved bound.
+    /// Given all [`moduli`](Self::moduli), it also all but surely notices a wrong residue.
     pub fn join_residues(&self, residues: &[(u64, u64)]) -> Result<Count> {
         residues::join(residues, &self.bound()?).map(Count)
     }

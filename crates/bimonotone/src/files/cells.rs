@@ -1,6 +1,9 @@
-//! Cells in JSON, and in TOPCOM's and polymake's notations.
+//! Reads cells in JSON, and in TOPCOM's and polymake's notations.
 
-use std::io::{BufRead, BufReader, Read};
+use std::{
+    fmt,
+    io::{BufRead, BufReader, Read},
+};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -66,6 +69,12 @@ pub struct CellsReader {
     line: u32,
     after_return: bool,
     failed: bool,
+}
+
+impl fmt::Debug for CellsReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CellsReader").field("line", &self.line).finish_non_exhaustive()
+    }
 }
 
 impl CellsReader {
@@ -191,33 +200,5 @@ impl Iterator for CellsReader {
         cells
             .map_err(|error| self.source.iter().fold(error, |error, source| source.locate(error)))
             .transpose()
-    }
-}
-
-/// A peer's notation for cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CellFormat {
-    /// `{{0,1,3},{0,2,3}}`
-    Topcom,
-    /// `{0 1 3}`, one cell a line.
-    Polymake,
-}
-
-impl Subdivision {
-    /// The cells as sets, in a peer's notation.
-    pub fn to_format(&self, format: CellFormat) -> String {
-        let mut cells: Vec<Vec<usize>> = self.cells().map(<[usize]>::to_vec).collect();
-        cells.iter_mut().for_each(|cell| cell.sort_unstable());
-        cells.sort_unstable();
-        let sets = |between: &str| -> Vec<String> {
-            let set =
-                |cell: &Vec<usize>| cell.iter().map(ToString::to_string).collect::<Vec<_>>().join(between);
-            cells.iter().map(|cell| format!("{{{}}}", set(cell))).collect()
-        };
-        match format {
-            CellFormat::Topcom => format!("{{{}}}", sets(",").join(",")),
-            CellFormat::Polymake => sets(" ").join("\n"),
-        }
     }
 }

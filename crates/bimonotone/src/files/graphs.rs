@@ -57,8 +57,13 @@ impl FlipGraph {
         writeln!(out, "</graph>\n</graphml>")
     }
 
-    /// Writes the graph to a file, which is replaced only once the new one is whole.
-    pub fn save(&self, path: impl AsRef<Path>, format: GraphFormat) -> Result<()> {
+    /// Writes the graph to a file, in the format that its extension names.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_as(&path, GraphFormat::of_path(&path)?)
+    }
+
+    /// Writes the graph to a file of any name, which is replaced only once the new one is whole.
+    pub fn save_as(&self, path: impl AsRef<Path>, format: GraphFormat) -> Result<()> {
         write_file(path, |file| self.write(file, format))
     }
 }

@@ -63,6 +63,12 @@ impl<'a> Layout<'a> {
                 (first_data_row(table, &numeric, width, reader.header).min(end), end)
             }
         };
+        // A row that names the columns may well hold numbers.
+        if let Some(title) = rows(0..start).rfind(|&row| row.width() != width && numbers_in(row) >= 2) {
+            reader
+                .options
+                .note(&format!("line {} holds numbers, but is ignored as a title", title.position(0).line));
+        }
         if end < table.len() {
             reader
                 .options
@@ -317,6 +323,10 @@ fn parse(field: &str, mark: Decimal) -> Result<Number> {
     }
 }
 
+fn numbers_in(row: Row) -> usize {
+    row.fields().filter(|field| is_number(field)).count()
+}
+
 /// Rows above the first complete one are data too, faulty data, unless they are plainly text.
 fn first_data_row(table: &Table, numeric: &[usize], width: usize, header: bool) -> usize {
     let is_complete = |row: Row| numeric.iter().all(|&column| is_number(row.get(column)));
@@ -328,7 +338,10 @@ fn first_data_row(table: &Table, numeric: &[usize], width: usize, header: bool) 
             && row.get(0).starts_with(char::is_alphabetic)
             && !is_missing(row.get(0))
             && (table.syntax == Syntax::Spaces || numeric.contains(&0));
-        has_words && (is_title || !in_numeric().any(is_number) && !all_missing)
+        // Where rows start with a label, one with more or fewer words in it shifts its numbers.
+        let is_shifted =
+            row.width() != width && !numeric.contains(&0) && numbers_in(row) >= numeric.len().max(2);
+        has_words && !is_shifted && (is_title || !in_numeric().any(is_number) && !all_missing)
     };
     // pandas numbers unnamed columns from 0, after a blank for its index.
     let first = table.row(0);

@@ -9,13 +9,15 @@ mod delimited;
 mod graphs;
 mod layout;
 mod numbers;
+mod peers;
 mod saved_fit;
 mod sheet;
 mod source;
 mod table;
 
-pub use cells::{CellFormat, Cells, CellsReader};
+pub use cells::{Cells, CellsReader};
 pub use graphs::GraphFormat;
+pub use peers::CellFormat;
 
 use self::{layout::Layout, source::Source, table::Table};
 use crate::{
@@ -28,6 +30,7 @@ use crate::{
 
 /// The mark between the whole and the fractional part of a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Decimal {
     /// `1,234.5`
     Point,
@@ -75,15 +78,9 @@ impl Data {
     /// The rows as data for a fit, under their names. `weights` has one for each row of the input, even for one that
     /// was dropped. Without it the extra column gives the weights, if there is one.
     pub fn observations(self, weights: Option<Vec<Number>>) -> Result<Observations> {
-        let rows = self.points.len() + self.dropped.len();
         let weights = match weights {
-            Some(weights) if weights.len() != rows => {
-                return Err(Error::input(format!(
-                    "there are {} weights for {rows} rows; give one for each row",
-                    weights.len()
-                )));
-            }
             Some(weights) => {
+                Observations::require_weights(&weights, self.points.len() + self.dropped.len())?;
                 let kept = weights
                     .into_iter()
                     .enumerate()
@@ -105,6 +102,7 @@ impl Reader {
     }
 
     /// Takes x and y from the columns with these names if the input has both, and no others were chosen.
+    #[doc(hidden)]
     #[must_use]
     pub fn likely_columns(self, x: &str, y: &str) -> Self {
         Self { likely_columns: [x.into(), y.into()], ..self }
@@ -200,7 +198,7 @@ impl Reader {
         if self.sheet.is_some() {
             return Err(Error::input("this is no workbook, so it has no sheets; drop --sheet"));
         }
-        let text = source::decode(bytes)?;
+        let text = source::decode(bytes, &self.options)?;
         if brackets::starts_a_list(&text) {
             brackets::table(&text, least_columns, &self.options)
         } else {

@@ -5,8 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::source::{Source, decode};
 use crate::{
     error::{Error, Result},
-    fit::{Axis, Density, FitReport},
+    fit::{Axis, Density, FitReport, Model, Stop},
     geometry::{Configuration, Subdivision},
+    number::Number,
+    options::Options,
     store::write_file,
 };
 
@@ -20,6 +22,15 @@ struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Stop", rename_all = "snake_case")]
+enum SavedStop {
+    GapClosed,
+    NoMoreGain,
+    TimeLimit,
+    Stalled,
+}
+
+#[derive(Serialize, Deserialize)]
 struct Saved {
     #[serde(flatten)]
     header: Header,
@@ -27,8 +38,13 @@ struct Saved {
     names: [String; 2],
     #[serde(default)]
     flipped: [bool; 2],
-    #[serde(flatten)]
-    report: FitReport,
+    mean_log_likelihood: f64,
+    observations: usize,
+    #[serde(with = "SavedStop")]
+    stop: Stop,
+    gap: Option<f64>,
+    tolerance: f64,
+    rounds: usize,
     /// These follow from the rest, and are only written.
     #[serde(skip_deserializing)]
     converged: bool,
@@ -44,12 +60,18 @@ struct Saved {
 impl Density {
     /// The fit as one line of JSON, which every later release can read.
     pub fn to_json(&self) -> String {
+        let FitReport { mean_log_likelihood, observations, stop, gap, tolerance, rounds } = *self.report();
         let saved = Saved {
             header: Header { format: FORMAT.into(), version: VERSION },
             model: self.model().to_string(),
             names: self.names().map(Into::into),
             flipped: [Axis::X, Axis::Y].map(|axis| self.is_flipped(axis)),
-            report: self.report().clone(),
+            mean_log_likelihood,
+            observations,
+            stop,
+            gap,
+            tolerance,
+            rounds,
             converged: self.report().converged(),
             mean: self.mean(),
             covariance: self.covariance(),
@@ -65,7 +87,7 @@ impl Density {
         serde_json::to_string(&saved).expect("all keys are strings")
     }
 
-    /// The inverse of [`to_json`](Self::to_json). It checks that the cells and values make a density.
+    /// The inverse of [`to_json`](Self::to_json). It checks the cells, and that the mass is 1, but not concavity.
     pub fn from_json(json: &str) -> Result<Self> {
         let unreadable = |cause: &dyn std::fmt::Display| {
             Error::input(format!("this is not a saved fit ({cause}); `fit DATA -o FILE.json` writes one"))
@@ -89,18 +111,17 @@ impl Density {
         if saved.log_density.len() != saved.points.len() {
             return Err(unreadable(&"points and log_density differ in length"));
         }
-        let points = saved.points.iter().map(|[x, y]| Ok([x.parse::<crate::Number>()?, y.parse()?]));
+        let points = saved.points.iter().map(|[x, y]| Ok([x.parse::<Number>()?, y.parse()?]));
         let configuration = Configuration::new(points.collect::<Result<Vec<_>>>()?)?;
         let subdivision =
             Subdivision::new(&configuration, &saved.cells).map_err(|fault| unreadable(&fault))?;
-        Self::new(
-            saved.model.parse()?,
-            subdivision,
-            saved.log_density,
-            saved.names,
-            saved.flipped,
-            saved.report,
-        )
+        let model = saved.model.parse()?;
+        if model == Model::Mtp2 && !subdivision.is_bimonotone() {
+            return Err(unreadable(&"a side falls, which MTP2 rules out"));
+        }
+        let Saved { mean_log_likelihood, observations, stop, gap, tolerance, rounds, .. } = saved;
+        let report = FitReport { mean_log_likelihood, observations, stop, gap, tolerance, rounds };
+        Self::new(model, subdivision, saved.log_density, saved.names, saved.flipped, report)
     }
 
     /// Writes [`to_json`](Self::to_json) to a file.
@@ -111,6 +132,8 @@ impl Density {
     /// Reads a saved fit from a file, or from standard input for `-`.
     pub fn load(input: &str) -> Result<Self> {
         let source = Source::new(input);
-        decode(&source.read()?).and_then(|text| Self::from_json(&text)).map_err(|error| source.locate(error))
+        decode(&source.read()?, &Options::default())
+            .and_then(|text| Self::from_json(&text))
+            .map_err(|error| source.locate(error))
     }
 }

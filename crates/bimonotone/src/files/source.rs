@@ -8,7 +8,11 @@ use std::{
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use super::numbers::{is_number, starts_with_spreadsheet_error};
+use crate::{
+    error::{Error, Result},
+    options::Options,
+};
 
 pub(super) const MAX_BYTES: u64 = 256 << 20;
 
@@ -73,7 +77,7 @@ pub(super) fn too_large() -> Error {
 }
 
 /// The text, with `\n` for every line end, and with comment lines and code fences blanked.
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+pub(super) fn decode(bytes: &[u8], options: &Options) -> Result<String> {
     let foreign: [(&[u8], &str); 3] = [
         (b"\x1f\x8b", "this is a gzip file; unpack it first"),
         (b"\xd0\xcf\x11\xe0", "this is an old or encrypted Excel file; save it as .xlsx or CSV"),
@@ -95,13 +99,24 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
         return Err(Error::input("this is neither text nor an .xlsx workbook; export it as CSV"));
     }
     let text = text.replace("\r\n", "\n");
+    if let Some(at) = text.split(['\n', '\r']).position(|line| is_comment(line) && could_be_a_row(line)) {
+        let line = at + 1;
+        options.note(&format!("line {line} is ignored as a comment, like each that starts with #; if it is a row, put its label in quotes"));
+    }
     let lines = text.split(['\n', '\r']).map(|line| if is_comment(line) { "" } else { line });
     Ok(lines.collect::<Vec<_>>().join("\n"))
+}
+
+/// Whether a comment has the shape of `#12,0.5,3`: a label that is joined to its mark, and two numbers or more.
+fn could_be_a_row(line: &str) -> bool {
+    let mut fields = line.trim_start().split([',', ';', '|', '\t', ' ']);
+    fields.next().is_some_and(|label| label.starts_with('#') && label.contains(char::is_alphanumeric))
+        && fields.filter(|field| is_number(field)).count() >= 2
 }
 
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
     line.starts_with("```")
         || line.starts_with("//")
-        || line.starts_with('#') && !super::numbers::starts_with_spreadsheet_error(line)
+        || line.starts_with('#') && !starts_with_spreadsheet_error(line)
 }

@@ -6,6 +6,7 @@
 mod cone;
 mod creases;
 mod density;
+mod estimate;
 mod integral;
 mod mesh;
 mod observations;
@@ -42,9 +43,25 @@ pub enum Axis {
     Y,
 }
 
+impl Axis {
+    /// The variable that has this name among the two `names`, or else the one that is called `x` or `y`.
+    pub fn named(name: &str, names: [&str; 2]) -> Result<Self> {
+        match names.into_iter().chain(["x", "y"]).position(|known| known == name) {
+            Some(at) => Ok([Self::X, Self::Y][at % 2]),
+            None => {
+                let choice = if names == ["x", "y"] {
+                    "x or y".into()
+                } else {
+                    format!("x, y, {} or {}", quoted(names[0]), quoted(names[1]))
+                };
+                Err(Error::input(format!("there is no variable {}; use {choice}", quoted(name))))
+            }
+        }
+    }
+}
+
 /// Why a fit stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stop {
     /// The estimated gap to the optimum fell below the tolerance.
@@ -58,7 +75,7 @@ pub enum Stop {
 }
 
 /// How a fit went.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FitReport {
     /// The natural logarithm of the density, in the data's units, averaged over the observations by weight.

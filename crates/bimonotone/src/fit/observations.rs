@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-use super::{Axis, Density, FitReport, Model, poles::Poles, search::search};
+use super::{Axis, Model};
 use crate::{
     error::{Error, Result},
-    geometry::{Configuration, Point, Subdivision},
+    geometry::{Configuration, Point},
     number::Number,
-    options::Options,
 };
 
 /// The most distinct points, under log-concavity and under MTP2.
@@ -29,30 +28,29 @@ const WIDEST_RANGE: f64 = 1e140;
 #[derive(Clone, Debug)]
 pub struct Observations {
     /// Distinct and sorted, with positive weights.
-    points: Vec<([RBig; 2], RBig)>,
-    rows: usize,
-    names: [String; 2],
-    tolerance: f64,
-    flipped: [bool; 2],
+    pub(super) points: Vec<([RBig; 2], RBig)>,
+    pub(super) rows: usize,
+    pub(super) names: [String; 2],
+    pub(super) tolerance: f64,
+    pub(super) flipped: [bool; 2],
 }
 
 impl Observations {
     /// Points of equal weight.
     pub fn new<T: Into<Number>>(points: impl IntoIterator<Item = [T; 2]>) -> Result<Self> {
-        let points: Vec<Point> = points.into_iter().map(|point| point.map(Into::into)).collect();
-        let weights = vec![Number::from(1); points.len()];
+        let points: Vec<[T; 2]> = points.into_iter().collect();
+        let weights = std::iter::repeat_n(1, points.len());
         Self::weighted(points, weights)
     }
 
     /// Points with one weight each. A point of weight 0 is dropped.
-    pub fn weighted(points: Vec<Point>, weights: Vec<Number>) -> Result<Self> {
-        if points.len() != weights.len() {
-            return Err(Error::input(format!(
-                "there are {} weights for {} rows; give one for each row",
-                weights.len(),
-                points.len()
-            )));
-        }
+    pub fn weighted<T: Into<Number>>(
+        points: impl IntoIterator<Item = [T; 2]>,
+        weights: impl IntoIterator<Item: Into<Number>>,
+    ) -> Result<Self> {
+        let points: Vec<Point> = points.into_iter().map(|point| point.map(Into::into)).collect();
+        let weights: Vec<Number> = weights.into_iter().map(Into::into).collect();
+        Self::require_weights(&weights, points.len())?;
         if let Some(row) = weights.iter().position(|weight| weight.0 < RBig::ZERO) {
             return Err(Error::input(format!(
                 "row {} of the data has the negative weight {}; weights must be 0 or more",
@@ -97,6 +95,15 @@ impl Observations {
         Ok(this)
     }
 
+    pub(crate) fn require_weights(weights: &[Number], rows: usize) -> Result<()> {
+        match weights.len() {
+            len if len == rows => Ok(()),
+            len => {
+                Err(Error::input(format!("there are {len} weights for {rows} rows; give one for each row")))
+            }
+        }
+    }
+
     /// Names the two variables, for pictures and reports.
     #[must_use]
     pub fn named(self, x: &str, y: &str) -> Self {
@@ -115,8 +122,13 @@ impl Observations {
     /// The density is still that of the data as they were given.
     #[must_use]
     pub fn flipped(mut self, axis: Axis) -> Self {
-        self.flipped[axis as usize] ^= true;
+        self.flipped[axis as usize] = true;
         self
+    }
+
+    /// The names of the two variables.
+    pub fn names(&self) -> [&str; 2] {
+        self.names.each_ref().map(String::as_str)
     }
 
     /// The distinct points, each with its whole weight.
@@ -124,103 +136,17 @@ impl Observations {
         self.points.iter().map(|(point, weight)| (point.clone().map(Number), Number(weight.clone())))
     }
 
-    /// Pearson's correlation.
-    fn correlation(&self) -> f64 {
-        let rows: Vec<([f64; 2], f64)> = self
-            .scaled()
-            .iter()
-            .map(|(point, weight)| (point.each_ref().map(RBig::to_f64_fast), *weight))
-            .collect();
-        let mean = |value: &dyn Fn([f64; 2]) -> f64| {
-            rows.iter().map(|&(point, weight)| weight * value(point)).sum::<f64>() / rows.len() as f64
-        };
-        let centre = [mean(&|p| p[0]), mean(&|p| p[1])];
-        let moment = |i: usize, j: usize| mean(&|p| (p[i] - centre[i]) * (p[j] - centre[j]));
-        moment(0, 1) / (moment(0, 0) * moment(1, 1)).sqrt()
-    }
-
     /// The least value on an axis, and the range.
-    fn extent(&self, axis: usize) -> (RBig, RBig) {
+    pub(super) fn extent(&self, axis: usize) -> (RBig, RBig) {
         let values = || self.points.iter().map(|(point, _)| &point[axis]);
         values()
             .min()
             .zip(values().max())
             .map_or_else(Default::default, |(low, high)| (low.clone(), high - low))
     }
-
-    /// The points in the unit square, with weights that are 1 on average.
-    fn scaled(&self) -> Vec<([RBig; 2], f64)> {
-        let extents = [0, 1].map(|axis| self.extent(axis));
-        let mean =
-            self.points.iter().fold(RBig::ZERO, |sum, row| sum + &row.1) / RBig::from(self.points.len());
-        let scale =
-            |point: &[RBig; 2]| [0, 1].map(|axis| (&point[axis] - &extents[axis].0) / &extents[axis].1);
-        self.points.iter().map(|(point, weight)| (scale(point), (weight / &mean).to_f64().value())).collect()
-    }
-
-    /// The maximum-likelihood density.
-    ///
-    /// If the time limit comes first, the result is the best density so far, and its report says so. Under MTP2, a
-    /// note says if the data depend negatively.
-    pub fn fit(&self, model: Model, options: &Options) -> Result<Density> {
-        let mut turned = self.clone();
-        for axis in (0..2).filter(|&axis| self.flipped[axis]) {
-            turned.points.iter_mut().for_each(|(point, _)| point[axis] = -&point[axis]);
-        }
-        turned.points.sort();
-        turned.fit_as_turned(model, options)
-    }
-
-    fn fit_as_turned(&self, model: Model, options: &Options) -> Result<Density> {
-        require_size(self.points.len(), model)?;
-        let options = options.started();
-        let for_each_point = if model == Model::Mtp2 { 4e5 } else { 6e3 };
-        options.budget().require("this fit", for_each_point * self.points.len() as f64)?;
-        let correlation = self.correlation();
-        if model == Model::Mtp2 && correlation < -1e-9 {
-            let way_out =
-                if self.flipped.contains(&true) { "drop --flip" } else { "--flip y turns that round" };
-            options.note(&format!(
-                "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; {way_out}"
-            ));
-        }
-        let mut poles = Poles::new(&self.scaled(), model);
-        let found = search(&mut poles, model, self.tolerance, &options)?;
-        let mut corners: Vec<usize> = found.shape.cells.concat();
-        corners.sort_unstable_by(|&a, &b| poles.plane.compare(a, b));
-        corners.dedup();
-        let extents = [0, 1].map(|axis| self.extent(axis));
-        let in_units = |&corner: &usize| {
-            let point = poles.plane.point(corner);
-            [0, 1].map(|axis| Number(&point[axis] * &extents[axis].1 + &extents[axis].0))
-        };
-        let configuration = Configuration::new(corners.iter().map(in_units))?;
-        let index =
-            |&pole: &usize| corners.partition_point(|&corner| poles.plane.compare(corner, pole).is_lt());
-        let cells = found.shape.cells.iter().map(|cell| cell.iter().map(index).collect::<Vec<_>>());
-        let subdivision = Subdivision::new(&configuration, cells)
-            .ok()
-            .filter(|cells| model != Model::Mtp2 || cells.is_bimonotone());
-        let subdivision = subdivision
-            .ok_or_else(|| Error::mismatch("the cells of the fit fail their check; please report this"))?;
-        let log_area: f64 = extents.iter().map(|extent| extent.1.to_f64().value().ln()).sum();
-        let report = FitReport {
-            mean_log_likelihood: found.shape.likelihood - log_area,
-            observations: self.rows,
-            stop: found.stop,
-            gap: found.gap(),
-            tolerance: self.tolerance,
-            rounds: found.rounds,
-        };
-        let log_density = corners
-            .iter()
-            .map(|&corner| found.shape.values[corner] - found.shape.log_mass - log_area)
-            .collect();
-        Density::new(model, subdivision, log_density, self.names.clone(), self.flipped, report)
-    }
 }
 
-fn require_size(distinct: usize, model: Model) -> Result<()> {
+pub(super) fn require_size(distinct: usize, model: Model) -> Result<()> {
     let [log_concave, mtp2] = MOST_POINTS;
     if distinct > if model == Model::Mtp2 { mtp2 } else { log_concave } {
         return Err(Error::limit(format!(

@@ -124,7 +124,7 @@ impl Configuration {
     }
 
     /// A side of the hull with a negative slope. With one, no subdivision is bimonotone.
-    pub fn falling_side(&self) -> Option<[usize; 2]> {
+    pub fn falling_hull_side(&self) -> Option<[usize; 2]> {
         sides(self.hull()).find(|&[a, b]| self.plane().falls(a, b))
     }
 

@@ -2,11 +2,10 @@
 
 use std::cmp::Ordering;
 
-use dashu_int::{
-    IBig, UBig,
-    ops::{BitTest, Gcd, UnsignedAbs},
-};
+use dashu_int::{IBig, ops::Gcd};
 use dashu_ratio::{RBig, Relaxed};
+
+use super::scaling::{in_unit_interval, scale};
 
 /// Which way a path turns at its middle point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -162,6 +161,12 @@ impl Plane {
         }
     }
 
+    /// Whether a point lies on a segment, and is neither of its ends.
+    pub fn is_between(&self, [a, b]: [usize; 2], point: usize) -> bool {
+        let order = self.compare(a, point);
+        order.is_ne() && order == self.compare(point, b) && self.turn(a, b, point) == Turn::Straight
+    }
+
     /// Orders the rays from `centre` through two points counter-clockwise.
     pub fn compare_rays(&self, centre: usize, a: usize, b: usize) -> Ordering {
         let half = |point: usize| self.compare(point, centre);
@@ -221,25 +226,6 @@ pub(crate) fn monotone_chain(
     chain
 }
 
-/// Writes values as `origin + step * integer`, if small integers will do.
-fn scale<'a>(values: impl Iterator<Item = &'a RBig> + Clone) -> Option<(RBig, RBig, Vec<i64>)> {
-    let origin = values.clone().min()?.clone();
-    let span = values.clone().max()? - &origin;
-    let mut step = if span.is_zero() { RBig::ONE } else { span.clone() };
-    for value in values.clone() {
-        let ratio = (value - &origin) / &step;
-        if *ratio.denominator() != UBig::ONE {
-            step = step / ratio.denominator();
-            if (&span / &step).numerator().unsigned_abs().bit_len() > 61 {
-                return None;
-            }
-        }
-    }
-    let integers = values.map(|value| i64::try_from(((value - &origin) / &step).numerator()).ok());
-    let integers = integers.collect::<Option<_>>()?;
-    Some((origin, step, integers))
-}
-
 /// The turn, if rounding cannot have changed it. Overflow and underflow fail the test.
 #[inline]
 pub(crate) fn filtered_turn([a, b, c]: [[f64; 2]; 3]) -> Option<Turn> {
@@ -252,29 +238,4 @@ pub(crate) fn filtered_turn([a, b, c]: [[f64; 2]; 3]) -> Option<Turn> {
 pub(crate) fn doubled_area([a, b, c]: [&[RBig; 2]; 3]) -> Relaxed {
     let along = |p: &[RBig; 2], axis: usize| p[axis].as_relaxed() - a[axis].as_relaxed();
     along(b, 0) * along(c, 1) - along(b, 1) * along(c, 0)
-}
-
-/// The positive multiple of a vector whose entries are integers without a common factor.
-pub(crate) fn to_coprime_integers(values: Vec<RBig>) -> Vec<IBig> {
-    let common = values
-        .iter()
-        .fold(UBig::ONE, |lcm, value| value.denominator() / (&lcm).gcd(value.denominator()) * lcm);
-    let integers: Vec<IBig> =
-        values.iter().map(|value| value.numerator() * (&common / value.denominator())).collect();
-    let nonzero = integers.iter().filter(|value| !value.is_zero()).map(UnsignedAbs::unsigned_abs);
-    let divisor = nonzero.reduce(Gcd::gcd).unwrap_or(UBig::ONE);
-    integers.into_iter().map(|value| value / &divisor).collect()
-}
-
-/// The values shifted and scaled to run from 0 to 1, or all 0 if they are equal.
-pub(crate) fn in_unit_interval(values: &[RBig]) -> Vec<f64> {
-    let Some((low, high)) = values.iter().min().zip(values.iter().max()).filter(|(low, high)| low != high)
-    else {
-        return vec![0.0; values.len()];
-    };
-    let span = high - low;
-    values
-        .iter()
-        .map(|value| ((value.as_relaxed() - low.as_relaxed()) / span.as_relaxed()).to_f64_fast())
-        .collect()
 }

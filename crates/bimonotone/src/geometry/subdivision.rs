@@ -1,6 +1,9 @@
 //! One subdivision, in canonical form.
 
-use std::fmt;
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+};
 
 use super::{Configuration, sides};
 
@@ -14,6 +17,16 @@ pub struct Subdivision {
     /// Where each cell starts in `corners`, and then where the last one ends.
     starts: Vec<usize>,
     configuration: Configuration,
+}
+
+/// One side of one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Side {
+    /// The position of the cell in [`Subdivision::cells`].
+    pub cell: usize,
+    /// The two corners, counter-clockwise round that cell.
+    pub ends: [usize; 2],
 }
 
 impl Subdivision {
@@ -49,10 +62,15 @@ impl Subdivision {
         self.starts.windows(2).map(|range| &self.corners[range[0]..range[1]])
     }
 
-    /// A side with a negative slope, and the position of its cell.
-    pub fn falling_side(&self) -> Option<(usize, [usize; 2])> {
-        let falling = |cell| sides(cell).find(|&[a, b]| self.configuration.plane().falls(a, b));
-        self.cells().enumerate().find_map(|(at, cell)| Some((at, falling(cell)?)))
+    /// A side with a negative slope.
+    pub fn falling_side(&self) -> Option<Side> {
+        self.find_side(|[a, b]| self.configuration.plane().falls(a, b))
+    }
+
+    pub(super) fn find_side(&self, is_wanted: impl Fn([usize; 2]) -> bool) -> Option<Side> {
+        let in_cell =
+            |(cell, corners)| Some(Side { cell, ends: sides(corners).find(|&ends| is_wanted(ends))? });
+        self.cells().enumerate().find_map(in_cell)
     }
 
     /// Whether every side is vertical or has a slope of at least 0.
@@ -72,6 +90,12 @@ impl Subdivision {
     /// Whether it leaves no point unused.
     pub fn is_full(&self) -> bool {
         self.unused_points().is_empty()
+    }
+}
+
+impl Hash for Subdivision {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.corners, &self.starts).hash(state);
     }
 }
 

@@ -1,11 +1,13 @@
 //! The lemmas, the theorems, the corollary and the conjecture, each over a finite range.
 
+use dashu_int::UBig;
+
 use super::{Claim, count};
 use crate::{
     error::Result,
     family::{Family, Method},
     geometry::{Configuration, Flags, Subdivision, sides},
-    number::{Count, Number},
+    number::Number,
     options::Options,
     two_rows::{Formula, by_recursion, central_delannoy, large_schroeder},
 };
@@ -43,19 +45,21 @@ pub(super) fn check(options: &Options) -> Result<Vec<Claim>> {
         |m, n, all, method| count(&Configuration::two_row(m, n)?, Flags::default().all(all), method, options);
     let lemma = |source, printed, all| {
         let about = [source, printed, "m, n <= 14", "the general sweep"];
-        claim(about, pairs(14, 14), |m, n| Ok(by_recursion(m, n, all)? == two_row(m, n, all, Method::Sweep)?))
+        claim(about, pairs(14, 14), |m, n| {
+            Ok(by_recursion(m, n, all, options)? == two_row(m, n, all, Method::Sweep)?)
+        })
     };
     let theorem = |source, printed, range, all| {
         let about = [source, printed, range, "the monic polynomial, against the recursion"];
         claim(about, pairs(40, 20).filter(|&(m, n)| all || m >= n), |m, n| {
             let formula = Formula::new(n, all)?;
             let monic = formula.coefficients()[n - 1..] == [Number::from(1)];
-            Ok(monic && formula.evaluate(m)? == by_recursion(m, n, all)?)
+            Ok(monic && formula.evaluate(m)? == by_recursion(m, n, all, options)?)
         })
     };
-    let grid = |source, printed, all, sequence: fn(usize) -> Result<Count>| {
+    let grid = |source, printed, all, sequence: fn(usize) -> UBig| {
         claim([source, printed, "2 <= n <= 40", "the general sweep"], (2..=40).map(|n| (2, n)), |_, n| {
-            Ok(two_row(n, n, all, Method::Sweep)?.0 == sequence(n - 1)?.0 << (n - 2))
+            Ok(two_row(n, n, all, Method::Sweep)?.0 == sequence(n - 1) << (n - 2))
         })
     };
     let corollary = claim(

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    geometry::{Configuration, Subdivision, Turn, sides},
+    geometry::{Configuration, Subdivision, sides},
 };
 
 const MAX_PANELS: usize = 2500;
@@ -152,10 +152,11 @@ fn draw_labels(
     let (plane, passed) =
         (points.plane(), if points.len() * edges.len() <= 1 << 20 { points.sorted() } else { &[] });
     for [a, b] in edges {
-        let is_passed = |&point: &usize| {
-            plane.compare(a, point) == plane.compare(point, b) && plane.turn(a, b, point) == Turn::Straight
-        };
-        let through = passed.iter().copied().filter(is_passed).flat_map(|point| [[point, a], [point, b]]);
+        let through = passed
+            .iter()
+            .copied()
+            .filter(|&point| plane.is_between([a, b], point))
+            .flat_map(|point| [[point, a], [point, b]]);
         for [from, to] in through.chain([[a, b], [b, a]]) {
             rays[from].push((spots[to][1] - spots[from][1]).atan2(spots[to][0] - spots[from][0]));
         }

@@ -11,7 +11,8 @@ use crate::{
     bitsets::BitSets,
     error::{Error, Result},
     geometry::Subdivision,
-    options::{Budget, Options},
+    memory::Budget,
+    options::Options,
 };
 
 /// Where a chain's sums stand. Sum i counts the ways whose next cell ends at one of the last i + 1 places.

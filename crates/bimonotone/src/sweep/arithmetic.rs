@@ -70,7 +70,7 @@ impl<const L: usize> Arithmetic for Lanes<L> {
     }
 }
 
-/// Residues modulo one number below 2^63.
+/// Residues modulo one number up to 2^63.
 #[derive(Clone, Copy)]
 pub(super) struct Wide(pub u64);
 

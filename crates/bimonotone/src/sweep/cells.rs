@@ -13,11 +13,7 @@ use super::{
     frame::{Behind, Frame, Roof},
     program::{Answer, Area, Builder, Op, Program, RoutineId, Step},
 };
-use crate::{
-    error::Result,
-    geometry::Turn,
-    options::{Budget, Options},
-};
+use crate::{error::Result, geometry::Turn, memory::Budget, options::Options};
 
 struct Compiler<'a> {
     chains: &'a Chains,

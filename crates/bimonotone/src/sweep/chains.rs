@@ -9,7 +9,8 @@ use super::{order_type::OrderType, view::View};
 use crate::{
     error::{Error, Result},
     geometry::{Configuration, Flags, Turn},
-    options::{Budget, Options},
+    memory::Budget,
+    options::Options,
 };
 
 /// Planning takes cubic time in the points, so even thin configurations end here.

@@ -14,7 +14,8 @@ use super::{
 use crate::{
     error::Result,
     geometry::{cross, gcd},
-    options::{Budget, Options},
+    memory::Budget,
+    options::Options,
 };
 
 type Point = [i64; 2];

@@ -25,9 +25,10 @@ pub(crate) use view::View;
 
 use crate::{
     checkpoint::Checkpoint,
-    error::{ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     geometry::{Configuration, Flags},
-    options::{Budget, Options},
+    memory::Budget,
+    options::Options,
 };
 
 /// The way in which a sweep is compiled.
@@ -87,6 +88,10 @@ impl<'a> Sweep<'a> {
         Passes::new(&self.program, self.budget, checkpoint, self.options)?.residues(moduli)
     }
 
+    pub fn fingerprint(&self) -> String {
+        self.program.fingerprint()
+    }
+
     /// The cheapest general sweep that runs other steps than this one, if there is any.
     pub fn another(&self) -> Result<Option<Self>> {
         let own = self.program.fingerprint();
@@ -118,7 +123,7 @@ fn plans(
     for outcome in View::each(configuration, flags).map(plan) {
         match outcome {
             Ok(plan) => plans.push(plan),
-            Err(error) if crate::Error::kind(&error) == ErrorKind::Limit => refusal = refusal.or(Some(error)),
+            Err(error) if Error::kind(&error) == ErrorKind::Limit => refusal = refusal.or(Some(error)),
             Err(error) => return Err(error),
         }
     }

@@ -19,7 +19,9 @@ use super::{
 use crate::{
     checkpoint::{Checkpoint, Progress, Unfinished},
     error::{Error, Result},
-    options::{Budget, Options, locked, map_in_parallel},
+    memory::Budget,
+    options::Options,
+    parallel::{locked, map_in_parallel},
 };
 
 /// A pass with more work would take weeks. The error bound of the pass in doubles also rests on this.
@@ -95,7 +97,7 @@ impl<'a> Passes<'a> {
         if loose && self.room >= 2 && missing(&bound).len() > 2 * self.threads {
             // The other threads make a start on the residues. Four lanes take little longer than its two.
             let primes = missing(&bound);
-            let width = if self.room >= 4 * self.threads && self.wanted_lanes(0) == 4 { 4 } else { 2 };
+            let width = if self.room >= 4 * self.threads && self.savable_lanes() >= 4 { 4 } else { 2 };
             let passes = [Pass::new()].into_iter().chain(primes.chunks_exact(width).map(Pass::from));
             let has_estimate = locked(&self.finished).estimate.is_some();
             self.run(
@@ -158,12 +160,15 @@ impl<'a> Passes<'a> {
         // Eight lanes save a third of the time for twice the memory. That pays from two well-filled passes on, unless
         // a pass does little more than touch its memory.
         let is_heavy = self.program.main().work / 40 >= self.program.cells();
-        let fastest = if primes > 12 && is_heavy { 8 } else { 4 };
-        // A pass that takes longer to save than to go on with would hardly ever be saved. Allow 100 MB a second.
+        self.savable_lanes().min(if primes > 12 && is_heavy { 8 } else { 4 })
+    }
+
+    /// A pass that takes longer to save than to go on with would hardly ever be saved. This allows 100 MB a second.
+    fn savable_lanes(&self) -> usize {
         let savable = |every: f64| (1e8 * every / self.program.lane_bytes() as f64) as usize;
         self.checkpoint
             .as_ref()
-            .map_or(fastest, |(checkpoint, _)| savable(checkpoint.every.as_secs_f64()).clamp(2, fastest))
+            .map_or(usize::MAX, |(checkpoint, _)| savable(checkpoint.every.as_secs_f64()).max(2))
     }
 
     /// Passes for `primes`, and for as many further ones as fill the last vector.

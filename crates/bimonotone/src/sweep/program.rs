@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use crate::{error::Result, options::Budget};
+use crate::{error::Result, memory::Budget};
 
 /// The three areas that a routine sees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

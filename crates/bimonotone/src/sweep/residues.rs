@@ -8,7 +8,7 @@ use super::polygon::inner_lattice_edges;
 use crate::{
     error::{Error, Result},
     geometry::{Configuration, Flags},
-    options::locked,
+    parallel::locked,
 };
 
 /// Whether this is one of the primes from which counts are rebuilt.
@@ -89,7 +89,7 @@ pub(crate) fn join(residues: &[(u64, u64)], bound: &UBig) -> Result<UBig> {
     }
     if value > *bound {
         return Err(Error::mismatch(
-            "the residues fit no count within the proved bound, so one of them is wrong",
+            "the residues fit no count within the proved bound, so one of them is wrong, or they are out of order",
         ));
     }
     Ok(value)

@@ -74,7 +74,7 @@ impl Tent {
         &self.subdivision
     }
 
-    /// The height of each pole.
+    /// The height of each pole. The first copy of a repeated point has the highest of its poles.
     pub fn heights(&self) -> impl ExactSizeIterator<Item = Number> + '_ {
         self.heights.iter().cloned().map(Number)
     }
@@ -94,7 +94,7 @@ impl Tent {
     ///
     /// The ends of any falling side are such a pair, and without a falling side there is none.
     pub fn supermodularity_violation(&self) -> Option<[usize; 2]> {
-        self.subdivision.falling_side().map(|(_, side)| side)
+        self.subdivision.falling_side().map(|side| side.ends)
     }
 
     /// Whether f(p) + f(q) ≤ f(min(p, q)) + f(max(p, q)) for all p and q in the hull.

@@ -17,8 +17,10 @@ const MAX_BOTTOM: usize = 3000;
 
 /// B(m, n) or A(m, n) for one n, as 2^(m−2) / (n−1)! times a monic polynomial in m of degree n − 1.
 ///
+/// These count the bimonotone subdivisions, and all, of [m points over n](Configuration::two_row).
+///
 /// ```
-/// let formula = bimonotone::two_rows::Formula::new(3, false)?;
+/// let formula = bimonotone::Formula::new(3, false)?;
 /// assert_eq!(formula.to_string(), "B(m,3) = 2^(m-2) / 2! * (m^2 + 3*m - 6)");
 /// assert_eq!(formula.evaluate(3)?, 12);
 /// # Ok::<(), bimonotone::Error>(())
@@ -88,6 +90,9 @@ impl Formula {
     /// The form in LaTeX's math mode.
     pub fn latex(&self) -> String {
         let (name, n, terms) = (self.name(), self.coefficients.len(), self.polynomial("", ["{", "}"]));
+        if n == 1 {
+            return format!("{name}_{{m,1}} = 2^{{m-2}}");
+        }
         format!("{name}_{{m,{n}}} = \\frac{{2^{{m-2}}}}{{{}!}} \\left({terms}\\right)", n - 1)
     }
 
@@ -130,6 +135,9 @@ pub(crate) fn polynomial(coefficients: &[IBig], times: &str, [open, close]: [&st
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let n = self.coefficients.len();
+        if n == 1 {
+            return write!(f, "{}(m,1) = 2^(m-2)", self.name());
+        }
         write!(f, "{}(m,{n}) = 2^(m-2) / {}! * ({})", self.name(), n - 1, self.polynomial("*", ["", ""]))
     }
 }

@@ -65,6 +65,17 @@ fn hundreds_of_points_are_no_obstacle() {
 }
 
 #[test]
+fn convex_polygons_give_the_catalan_and_little_schroeder_numbers() {
+    // C(196, 98) / 99, and OEIS A001003(24).
+    let polygon = |corners: i64| Configuration::new((0..corners).map(|x| [x, x * x])).unwrap();
+    assert_eq!(
+        count(&polygon(100), flags("--triangulations")).to_string(),
+        "57743358069601357782187700608042856334020731624756611000"
+    );
+    assert_eq!(count(&polygon(26), flags("--all")), 7_760_733_824_437_545);
+}
+
+#[test]
 fn a_nudge_far_below_rounding_is_seen() {
     let face_to_face = flags("--all --face-to-face");
     let with_middle = |y: &str| {
@@ -114,6 +125,21 @@ proptest! {
     fn columns_agree_with_the_sweep(corners in crowded_points(6), all: bool) {
         let (polygon, flags) = (configuration(&corners).lattice().unwrap(), flags("--triangulations --full").all(all));
         prop_assert_eq!(count(&polygon, flags), by_sweep(&polygon, flags));
+    }
+
+    #[test]
+    fn chords_agree_with_the_sweep(corners in crowded_points(8), kept in prop::collection::vec(any::<bool>(), 24)) {
+        // The corners of a hull, and some of the points that cut its sides in three.
+        let hull: Vec<P> = configuration(&corners).hull().iter().map(|&at| corners[at]).collect();
+        let thirds = |at: usize| {
+            let (a, b) = (hull[at / 3], hull[(at / 3 + 1) % hull.len()]);
+            [0, 1].map(|axis| 3 * a[axis] + (at % 3) as i64 * (b[axis] - a[axis]))
+        };
+        let points: Vec<P> = (0..3 * hull.len()).filter(|&at| at % 3 == 0 || kept[at]).chain([0]).map(thirds).collect();
+        let ring = configuration(&points);
+        for flags in twelve_families() {
+            prop_assert_eq!(count(&ring, flags), by_sweep(&ring, flags), "{}", flags);
+        }
     }
 
     #[test]

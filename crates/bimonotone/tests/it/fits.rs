@@ -210,7 +210,7 @@ fn order_units_and_weights_change_nothing_else() {
     let weights = (0..=points.len())
         .map(|row| Number::from(if row < 5 { 6 } else { 3 * i32::from(row < points.len()) }));
     let weighted =
-        Observations::weighted([&points[..], &[[900.into(), 0.into()]]].concat(), weights.collect()).unwrap();
+        Observations::weighted([&points[..], &[[900.into(), 0.into()]]].concat(), weights).unwrap();
     for model in [Model::Mtp2, Model::LogConcave] {
         let (plain, other) = (fit(&points, model), fit(&scaled, model));
         assert!(plain.subdivision().cells().eq(other.subdivision().cells()));
@@ -272,12 +272,7 @@ fn bad_data_are_named() {
     assert!(cause(&[[0, 0], [1, 2], [2, 4]]).contains("collinear"));
     assert!(cause(&[[0, 7], [1, 7], [2, 7]]).contains("constant"));
     assert!(cause(&[[0, 0], [1, 1], [1, 1]]).contains("fewer than three"));
-    assert!(
-        Observations::weighted(data("women"), (-1..14).map(Number::from).collect())
-            .unwrap_err()
-            .to_string()
-            .contains("negative")
-    );
+    assert!(Observations::weighted(data("women"), -1..14).unwrap_err().to_string().contains("negative"));
     let many = Observations::new((0..6000).map(|i| [i, i * i % 1009])).unwrap();
     assert_eq!(many.fit(Model::Mtp2, &Options::default()).unwrap_err().kind(), ErrorKind::Limit);
 }
@@ -306,6 +301,16 @@ fn a_saved_fit_of_version_1_opens_whole() {
             "{cause}"
         );
     }
+}
+
+#[test]
+fn a_saved_fit_keeps_to_its_model() {
+    let falling = Observations::new([[0, 0], [1, 0], [0, 1]]).unwrap();
+    let json = falling.fit(Model::LogConcave, &Options::default()).unwrap().to_json();
+    assert!(Density::from_json(&json).is_ok());
+    assert!(
+        Density::from_json(&json.replace("log-concave", "mtp2")).unwrap_err().to_string().contains("falls")
+    );
 }
 
 #[test]

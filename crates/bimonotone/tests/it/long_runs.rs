@@ -88,6 +88,8 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_left_alone() {
     };
     refused(&grid(8, 8, "--full"), "another job");
     refused(&grid(4, 16, ""), "another job");
+    let saving = family.clone().with_options(Options::default().checkpoint(folder.path(), Duration::MAX));
+    assert!(saving.count_by(Method::Sweep).unwrap_err().to_string().contains("another job"));
     for (path, bytes) in contents(folder.path()) {
         let mut flipped = bytes.clone();
         flipped[bytes.len() / 2] ^= 1;
@@ -116,7 +118,8 @@ fn a_count_waits_for_a_dying_process_to_let_go() {
 
 #[test]
 fn checkpoints_of_version_1_resume() {
-    let parabola = Family::new(&Configuration::new((0..24).map(|x| [x, x * x])).unwrap(), flags("--all"));
+    let points = Configuration::new((0..23).map(|x| [x, x * x]).chain([[11, 122]])).unwrap();
+    let parabola = Family::new(&points, flags("--all"));
     for (name, family) in
         [("sweep", parabola), ("regular", grid(4, 4, "--triangulations --full --all --regular"))]
     {
@@ -152,6 +155,7 @@ fn residues_are_those_of_the_count() {
         grid(5, 6, "--full"),
         grid(6, 7, "--triangulations --full --all"),
         grid(2, 50, ""),
+        grid(2, 20, "--triangulations"),
         grid(3, 4, "--regular"),
     ] {
         let digits = family.count().unwrap().to_string();
@@ -161,25 +165,32 @@ fn residues_are_those_of_the_count() {
                 .fold(0, |rest, digit| (rest * 10 + u128::from(digit - b'0')) % u128::from(modulus));
             assert_eq!(u128::from(family.residue(modulus).unwrap()), expected);
         }
-        let mut residues: Vec<_> = family
+        let residues: Vec<_> = family
             .moduli()
             .unwrap()
             .into_iter()
             .map(|modulus| (modulus, family.residue(modulus).unwrap()))
             .collect();
         assert_eq!(family.join_residues(&residues), family.count());
-        assert!(family.join_residues(&residues[1..]).is_err());
-        residues.push((1_000_000_007, (family.residue(1_000_000_007).unwrap() + 1) % 1_000_000_007));
-        assert_eq!(family.join_residues(&residues).unwrap_err().kind(), ErrorKind::Mismatch);
+        assert_eq!(family.join_residues(&residues[2..]).unwrap_err().kind(), ErrorKind::Input);
+        for at in 0..residues.len() {
+            let mut wrong = residues.clone();
+            wrong[at].1 = (wrong[at].1 + 1) % wrong[at].0;
+            assert_eq!(family.join_residues(&wrong).unwrap_err().kind(), ErrorKind::Mismatch);
+        }
     }
 }
 
 #[test]
 fn each_second_route_confirms_the_right_count_and_no_other() {
     let nested = configuration(&[[4, 0], [0, 4], [0, 0], [2, 1], [1, 2], [1, 1]]);
+    let folder = tempfile::tempdir().unwrap();
     let short = |family: Family| family.with_options(Options::default().memory(12 << 20));
     for (family, route) in [
-        (grid(3, 4, ""), "Algorithm 1"),
+        (
+            grid(3, 4, "").with_options(Options::default().checkpoint(folder.path(), Duration::MAX)),
+            "Algorithm 1",
+        ),
         (grid(4, 4, "--triangulations --full"), "Algorithm 2"),
         (grid(2, 90, "--all"), "Lemmas"),
         (grid(5, 5, "--full"), "sparse"),

@@ -1,4 +1,10 @@
-use std::collections::HashMap;
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+};
 
 use bimonotone::{Configuration, Count, Family, Fault, Flags, Members, Options, Shard, Subdivision};
 use proptest::prelude::*;
@@ -29,6 +35,10 @@ fn lists_and_checks_agree_with_brute_force(points: &[P]) {
             assert_eq!(family.nth(&rank.into()).unwrap().as_ref(), Some(member));
         }
         assert_eq!(family.nth(&Count::from(listed.len() as u64)).unwrap(), None);
+        for cells in expected.iter().step_by(5) {
+            let is_member = family.contains(&Subdivision::new(&configuration, cells).unwrap());
+            assert_eq!(is_member, Ok(brute_force::belongs(points, cells, flags)));
+        }
         let mut listed: Vec<Cells> = listed.iter().map(cells).collect();
         listed.sort();
         assert!(
@@ -45,7 +55,7 @@ fn lists_and_checks_agree_with_brute_force(points: &[P]) {
             [
                 found.is_bimonotone(),
                 found.is_face_to_face(),
-                found.t_junction().is_none(),
+                found.t_junctions().iter().all(|&point| found.side_through(point).is_none()),
                 found.is_triangulation(),
                 found.is_full()
             ],
@@ -80,6 +90,18 @@ fn shards_join_to_the_list() {
         assert_eq!(joined, all(family.members()));
     }
     assert!(Shard::new(0, 3).is_err() && Shard::new(4, 3).is_err());
+}
+
+#[test]
+fn an_iterator_ends_after_its_first_error() {
+    for family in [grid(4, 4, "--triangulations"), grid(4, 4, "--triangulations --regular")] {
+        let stop = Arc::new(AtomicBool::new(false));
+        let family = family.with_options(Options::default().cancel_flag(stop.clone()));
+        let (members, samples) = (family.members().unwrap(), family.samples(1).unwrap());
+        stop.store(true, Relaxed);
+        assert_eq!(members.filter(Result::is_err).take(2).count(), 1);
+        assert_eq!(samples.take(2).count(), 1);
+    }
 }
 
 #[test]

@@ -1,7 +1,4 @@
-use bimonotone::{
-    Configuration, Family, Flags, Method,
-    two_rows::{Formula, by_recursion, central_delannoy, large_schroeder},
-};
+use bimonotone::{Configuration, Family, Flags, Formula, Method};
 use proptest::prelude::*;
 
 use crate::{brute_force::P, support::*};
@@ -27,24 +24,12 @@ fn the_two_row_route_agrees_with_the_sweep_however_the_rows_lie() {
 #[test]
 fn long_rows_agree_with_the_recursion_and_the_closed_form() {
     for all in [false, true] {
-        let fast = count(&Configuration::two_row(300, 170).unwrap(), Flags::default().all(all));
-        assert_eq!(fast, by_recursion(300, 170, all).unwrap());
+        let family = Family::new(&Configuration::two_row(300, 170).unwrap(), Flags::default().all(all));
+        let fast = family.count().unwrap();
+        assert!(family.verify(&fast, Method::Auto).unwrap().route.contains("recursion"));
         assert_eq!(fast, Formula::new(170, all).unwrap().evaluate(300).unwrap());
     }
     assert!(Formula::new(5, false).unwrap().evaluate(4).is_err());
-}
-
-#[test]
-fn the_sequences_count_their_paths() {
-    for (sequence, under_diagonal) in [(large_schroeder as fn(_) -> _, true), (central_delannoy, false)] {
-        let mut paths = [[0u64; 21]; 21];
-        for (x, y) in
-            (1..21).flat_map(|x| (1..21).map(move |y| (x, y))).filter(|&(x, y)| y <= x || !under_diagonal)
-        {
-            paths[x][y] = paths[x - 1][y] + paths[x][y - 1] + paths[x - 1][y - 1] + u64::from(x + y == 2);
-        }
-        assert!((0..20).all(|n| sequence(n).unwrap() == paths[n + 1][n + 1]));
-    }
 }
 
 #[test]

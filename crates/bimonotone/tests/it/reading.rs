@@ -1,6 +1,9 @@
-use std::io::Cursor;
+use std::{
+    io::Cursor,
+    sync::{Arc, Mutex},
+};
 
-use bimonotone::{CellsReader, Configuration, Decimal, ErrorKind, Point, Reader};
+use bimonotone::{CellsReader, Configuration, Decimal, ErrorKind, Event, Options, Point, Reader};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -65,6 +68,10 @@ fn doubts_and_faults_are_named_with_their_place() {
         ("1,2\n#N/A,4\n5,6\n7,9\n", "line 2, column 1"),
         ("1,2\n3,4\n5,6\n7,-inf\n", "line 4, column 2"),
         ("1,2\n3,4\n5,6\n7,1,000\n", "line 4, column 3"),
+        ("New York 0 0\nBoston 4 0\nAlbany 4 4\nTroy 0 4\n", "line 1, column 4"),
+        ("Salt Lake City 0 0\nBoston 4 0\nAlbany 4 4\nTroy 0 4\n", "line 1, column 4"),
+        ("Troy 0 0\nNew York 4 0\nSan Diego 4 4\nEl Paso 0 4\n", "could all be meant"),
+        ("a,b,c,0,0\nd,4,0\ne,4,4\nf,0,4\n", "line 1, column 4"),
         ("1,2\n3,\"4\n5,6\n7,8\n", "quote"),
         ("[[0,0],\n [1,null],[2,5]]", "line 2, column 5"),
         ("[[0,0],[1,0],[2,5]", "never closed"),
@@ -84,6 +91,24 @@ fn doubts_and_faults_are_named_with_their_place() {
     for text in ["1e999999999 0\n1 1\n0 1\n".to_owned(), "[".repeat(100_000)] {
         assert_eq!(Reader::default().parse(text.as_bytes()).unwrap_err().kind(), ErrorKind::Limit);
     }
+}
+
+#[test]
+fn a_skipped_line_that_could_be_a_row_gets_a_note() {
+    let notes = |text: &str| {
+        let notes = Arc::new(Mutex::new(String::new()));
+        let seen = notes.clone();
+        let options = Options::default().on_event(move |event| {
+            if let Event::Note(note) = event {
+                seen.lock().unwrap().push_str(note);
+            }
+        });
+        Reader::default().with_options(options).parse(text.as_bytes()).unwrap();
+        notes.lock().unwrap().clone()
+    };
+    assert!(notes("id,x,y\n#1,0,0\nb,4,0\nc,4,4\nd,0,4\n").starts_with("line 2 is ignored"));
+    assert!(notes("origin 0 0\n4 0\n4 4\n0 4\n").starts_with("line 1 holds numbers"));
+    assert_eq!(notes("The survey of 2024\n# 1 1\n#2 2\n4 0\n4 4\n0 4\n"), "");
 }
 
 #[test]

@@ -110,7 +110,8 @@ impl<'a> Search<'a> {
             let is_stuck =
                 self.likelihood() - before < self.tolerance / 100.0 && self.gain < 10.0 * self.tolerance;
             // Prices mean little on a net that is still too coarse. And a round gains by what the one before it offered.
-            let is_sharp = self.room() == 0 || self.error() < 3e-4f64.max(100.0 * self.tolerance);
+            let error = self.error();
+            let is_sharp = self.room(error) == 0 || error < 3e-4f64.max(100.0 * self.tolerance);
             let is_quiet =
                 is_sharp && effort == Effort::Thorough && (self.gain < self.tolerance / 4.0 || is_stuck);
             quiet_rounds = if is_quiet { quiet_rounds + 1 } else { 0 };
@@ -135,7 +136,7 @@ impl<'a> Search<'a> {
                     return Ok(Stop::GapClosed);
                 }
             }
-            self.refine()?;
+            self.refine(self.room(error))?;
             self.stock.prune(&self.nodes, &optimum);
             self.stock.add(self.poles, &mut self.nodes, &offers);
             self.spots = self.nodes.spots(&self.surface.net, &self.stock.ends);
@@ -245,16 +246,16 @@ impl<'a> Search<'a> {
         self.surface.errors(&self.state).iter().sum::<f64>() / self.total()
     }
 
-    /// How many more triangles the net may have.
-    fn room(&self) -> usize {
+    /// How many more triangles the net may have, at this [`error`](Self::error).
+    fn room(&self, error: f64) -> usize {
         let usual = 600.0 * (1e-6 / self.tolerance).cbrt().max(1.0) + 2.5 * self.total();
-        let most = if self.error() > 100.0 * self.tolerance { 8.0 * usual } else { usual };
+        let most = if error > 100.0 * self.tolerance { 8.0 * usual } else { usual };
         (most as usize).saturating_sub(self.surface.net.triangles.len())
     }
 
     /// Halves the triangles in which the integral is furthest off.
-    fn refine(&mut self) -> Result<()> {
-        let (errors, room) = (self.surface.errors(&self.state), self.room());
+    fn refine(&mut self, room: usize) -> Result<()> {
+        let errors = self.surface.errors(&self.state);
         let mean = errors.iter().sum::<f64>() / errors.len() as f64;
         let least = (if room > 0 { mean } else { 30.0 * mean }).max(1e-3 * self.tolerance);
         let mut worst: Vec<usize> = (0..errors.len()).filter(|&at| errors[at] >= least).collect();
@@ -276,7 +277,6 @@ impl<'a> Search<'a> {
     /// Solves once more, and tightly, so that idle creases leave no trace.
     fn sharpen(&mut self, options: &Options) -> Result<()> {
         let gradient = self.surface.gradient(&self.state);
-
         let (_, optimum) = self.solve(&gradient, [1e-10, 0.0], options)?;
         self.advance(&optimum);
         Ok(())

@@ -10,10 +10,7 @@ use super::{
     trace::Tariff,
 };
 use crate::{
-    error::Result,
-    fit::poles::Poles,
-    options::{Options, map_in_parallel},
-    random::scramble,
+    error::Result, fit::poles::Poles, options::Options, parallel::map_in_parallel, random::scramble,
 };
 
 /// A pair of nodes is watched while its crease costs less than this for a jump in slope of 1.

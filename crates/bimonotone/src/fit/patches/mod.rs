@@ -19,10 +19,7 @@ use super::{
     search::{Found, report},
     shape::finish,
 };
-use crate::{
-    error::Result,
-    options::{Options, map_in_parallel},
-};
+use crate::{error::Result, options::Options, parallel::map_in_parallel};
 
 const MAX_ROUNDS: usize = 200;
 /// How far a condition gives way to a multiplier of 1. Of many sets of multipliers, this picks a small one.
