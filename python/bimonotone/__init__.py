@@ -11,7 +11,17 @@ from ._fits import Density, fit, load_fit
 from ._native import __version__
 from ._paper import Claim, Formula, formula, paper
 from ._points import Configuration, Picture, grid, points, two_row
-from ._subdivisions import Check, Regularity, Subdivision, Tent, check, draw, read_subdivisions, tent
+from ._subdivisions import (
+    Check,
+    Regularity,
+    Subdivision,
+    Tent,
+    check,
+    check_file,
+    draw,
+    read_subdivisions,
+    tent,
+)
 
 __all__ = [
     "Check",
@@ -32,6 +42,7 @@ __all__ = [
     "Verification",
     "__version__",
     "check",
+    "check_file",
     "compare",
     "draw",
     "fit",

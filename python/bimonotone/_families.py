@@ -7,21 +7,43 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 from . import _native
-from ._errors import InputError, LimitError, Note
+from ._errors import InputError, LimitError, Note, note
 from ._points import Configuration, as_configuration, grid
-from ._subdivisions import Subdivision, draw, streamed, wrapped
-from ._values import Limits, Path, Table, natural, seed_from
+from ._subdivisions import Cells, Subdivision, check, draw, streamed, wrapped
+from ._tables import Table
+from ._values import Limits, Path, Size, natural, seed_from
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Method: TypeAlias = Literal["auto", "sweep", "edge-subsets", "flips"]
 FLAGS = ("all", "face_to_face", "triangulations", "full", "regular")
 
 
+#: One size, or several.
+Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of `subdivisions`."""
+
+    all: bool
+    face_to_face: bool
+    triangulations: bool
+    full: bool
+    regular: bool
+    threads: int | None
+    memory: Size | None
+    time_limit: float | None
+
+
 @dataclass(frozen=True)
 class Verification:
-    """A count, and how a second computation confirmed it."""
+    """A count, and the `route` that confirmed it. Its `independence` is "high", "medium" or "low", for a `reason`."""
 
     count: int
     route: str
@@ -38,7 +60,7 @@ class Family:
 
     def __init__(self, points: Configuration, flags: Mapping[str, bool], limits: Limits) -> None:
         self._points, self._flags, self._limits = points, dict(flags), limits
-        self._native = _native.Family(points._native, *(bool(flags[name]) for name in FLAGS))
+        self._native = _native.Family(points._native, *(flags[name] for name in FLAGS))
 
     @property
     def points(self) -> Configuration:
@@ -70,24 +92,43 @@ class Family:
         return self._native.count_shard(resources, natural(shard[0], "a shard"), natural(shard[1], "a shard"))
 
     def verify(
-        self, *, method: Method = "auto", checkpoint: Path | None = None, checkpoint_every: float = 600
+        self,
+        count: SupportsIndex | None = None,
+        *,
+        method: Method = "auto",
+        checkpoint: Path | None = None,
+        checkpoint_every: float = 600,
     ) -> Verification:
-        """Counts, as `count` does, and confirms the count by another route. Raises `MismatchError` if the two differ."""
+        """Confirms a count that `method` gave by another route. Without one, it counts first.
+
+        Raises `MismatchError` if the two differ, and `LimitError` if no other route is within reach.
+        """
         resources = self._limits.resources(checkpoint, checkpoint_every)
-        count = self._native.count(resources, method)
+        count = self._native.count(resources, method) if count is None else operator.index(count)
+        if count < 0:
+            raise InputError("the count is negative")
         return Verification(count, *self._native.verify(resources, count, method))
 
     def moduli(self) -> list[int]:
         """Primes whose residues determine the count, under a proved bound, and one to spare, which shows a wrong residue."""
         return self._native.moduli()
 
-    def residue(self, modulus: int, *, checkpoint: Path | None = None, checkpoint_every: float = 600) -> int:
+    def residue(
+        self, modulus: SupportsIndex, *, checkpoint: Path | None = None, checkpoint_every: float = 600
+    ) -> int:
         """The count modulo a number from 2 to 2**63. This takes one pass, which `checkpoint` saves as in `count`."""
         resources = self._limits.resources(checkpoint, checkpoint_every)
         return self._native.residue(resources, natural(modulus, "the modulus"))
 
-    def join_residues(self, residues: Mapping[int, int]) -> int:
-        """The count, from its residue for each of the `moduli`."""
+    def join_residues(self, residues: Mapping[int, int] | Iterable[int]) -> int:
+        """The count, from its residue for each of the `moduli`: by modulus, or in their order."""
+        if not isinstance(residues, Mapping):
+            moduli, given = self.moduli(), list(residues)
+            if len(given) != len(moduli):
+                raise InputError(
+                    f"there are {len(given)} residues for {len(moduli)} moduli; give one for each"
+                )
+            residues = dict(zip(moduli, given, strict=True))
         return self._native.join_residues(
             [(natural(m, "a modulus"), natural(r, "a residue")) for m, r in residues.items()]
         )
@@ -98,7 +139,7 @@ class Family:
             self._native.shard(self._limits.resources(), natural(index, "a shard"), natural(of, "a shard"))
         )
 
-    def sample(self, n: int = 1, *, seed: int | None = None) -> list[Subdivision]:
+    def sample(self, n: SupportsIndex = 1, *, seed: SupportsIndex | None = None) -> list[Subdivision]:
         """Independent, exactly uniform members. A seed gives what the program gives for it."""
         return list(
             streamed(self._native.samples(self._limits.resources(), seed_from(seed)), natural(n, "n"))
@@ -114,17 +155,25 @@ class Family:
     def __iter__(self) -> Iterator[Subdivision]:
         return self.shard(1, 1)
 
-    def __getitem__(self, rank: int) -> Subdivision:
+    def __getitem__(self, rank: SupportsIndex) -> Subdivision:
         rank = operator.index(rank)
         rank += self.count() if rank < 0 else 0
         if rank < 0 or (member := self._native.nth(self._limits.resources(), rank)) is None:
             raise IndexError("the family has no member of that rank")
         return wrapped(member)
 
-    def __contains__(self, member: object) -> bool:
-        return isinstance(member, Subdivision) and self._native.contains(
-            self._limits.resources(), member._native
-        )
+    def __contains__(self, cells: Subdivision | Cells) -> bool:
+        member = cells if isinstance(cells, Subdivision) else check(self._points, cells).subdivision
+        return member is not None and self._native.contains(self._limits.resources(), member._native)
+
+    def __bool__(self) -> bool:
+        return self._native.nth(self._limits.resources(), 0) is not None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Family) and (self._points, self._flags) == (other._points, other._flags)
+
+    def __hash__(self) -> int:
+        return hash((self._points, *self._flags.values()))
 
     def __repr__(self) -> str:
         chosen = "".join(f", {name}" for name in FLAGS if self._flags[name])
@@ -151,14 +200,14 @@ def subdivisions(
     full: bool = False,
     regular: bool = False,
     threads: int | None = None,
-    memory: int | str | None = None,
+    memory: Size | None = None,
     time_limit: float | None = None,
 ) -> Family:
     """The bimonotone subdivisions of the points, T-junctions allowed, or what the flags choose instead.
 
     The flags and limits are the program's. `memory` is in bytes, or as in "4G"; `time_limit` is in seconds.
     """
-    flags = dict(zip(FLAGS, (all, face_to_face, triangulations, full, regular), strict=True))
+    flags = dict(zip(FLAGS, map(bool, (all, face_to_face, triangulations, full, regular)), strict=True))
     return Family(as_configuration(points), flags, Limits(threads, memory, time_limit))
 
 
@@ -202,36 +251,77 @@ class FlipGraph:
         return FlipGraph, (self._family,)
 
 
-def count_within_reach(family: Family) -> int | None:
+def count_within_reach(family: Family, method: Method = "auto") -> int | str:
+    """The count, or why it is out of reach."""
     try:
-        return family.count()
-    except LimitError:
-        return None
+        return family.count(method=method)
+    except LimitError as error:
+        return str(error)
 
 
 def grid_families(
-    rows: Iterable[int], cols: Iterable[int], settings: dict[str, Any]
+    rows: Sizes, cols: Sizes | None, diagonal: bool, settings: Settings
 ) -> dict[tuple[int, int], Family]:
-    widths = list(cols)
+    def listed(sizes: Sizes) -> list[int]:
+        return [operator.index(size) for size in (sizes if isinstance(sizes, Iterable) else [sizes])]
+
+    heights = listed(rows)
+    shapes = product(heights, heights if cols is None else listed(cols))
     return {
-        (height, width): subdivisions(grid(height, width), **settings) for height in rows for width in widths
+        shape: subdivisions(grid(*shape), **settings)
+        for shape in shapes
+        if not diagonal or shape[0] == shape[1]
     }
 
 
-def table(rows: Iterable[int], cols: Iterable[int], **settings: Any) -> dict[tuple[int, int], int | None]:
-    """The count for each grid, or None if it is out of reach. `settings` are those of `subdivisions`."""
-    return {size: count_within_reach(family) for size, family in grid_families(rows, cols, settings).items()}
+def tabulated(counts: Iterable[tuple[tuple[int, int], int | str]]) -> dict[tuple[int, int], int | None]:
+    found: dict[tuple[int, int], int | None] = {}
+    for (rows, cols), count in counts:
+        if isinstance(count, str):
+            note(f"{rows}x{cols} is left out: {count}")
+        found[rows, cols] = count if isinstance(count, int) else None
+    return found
+
+
+def table(
+    rows: Sizes,
+    cols: Sizes | None = None,
+    *,
+    diagonal: bool = False,
+    method: Method = "auto",
+    **settings: Unpack[Settings],
+) -> dict[tuple[int, int], int | None]:
+    """The count for each grid, or None if it is out of reach. `settings` are those of `subdivisions`.
+
+    By default `cols` are the same as `rows`. `diagonal` keeps only the square grids.
+    """
+    families = grid_families(rows, cols, diagonal, settings)
+    return tabulated((shape, count_within_reach(family, method)) for shape, family in families.items())
 
 
 def compare(
-    points: Table, *, regular: bool = False, time_limit: float | None = 10, **limits: Any
+    points: Table,
+    *,
+    regular: bool = False,
+    threads: int | None = None,
+    memory: Size | None = None,
+    time_limit: float | None = 10,
 ) -> dict[str, tuple[int | None, int | None]]:
     """For each family, the bimonotone count beside that of all. A count that is out of reach is None."""
-    family = partial(subdivisions, as_configuration(points), regular=regular, time_limit=time_limit, **limits)
+    family = partial(
+        subdivisions,
+        as_configuration(points),
+        regular=regular,
+        threads=threads,
+        memory=memory,
+        time_limit=time_limit,
+    )
     counts = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Note)
         for name, face_to_face, triangulations, full in _native.kinds(regular):
             kind = partial(family, face_to_face=face_to_face, triangulations=triangulations, full=full)
-            counts[name] = count_within_reach(kind()), count_within_reach(kind(all=True))
+            pair = [count_within_reach(kind(all=all)) for all in (False, True)]
+            bimonotone, every = (count if isinstance(count, int) else None for count in pair)
+            counts[name] = bimonotone, every
     return counts

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, cast
 
 from . import _native
 from ._errors import InputError, note
 from ._points import Picture
 from ._subdivisions import Subdivision, wrapped
-from ._values import Column, Limits, Mark, Path, Table, natural, read, seed_from, source, texts
+from ._tables import Mark, Numbers, Table, named_columns, numbers, read
+from ._values import Limits, Path, Size, natural, seed_from, source
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,10 +22,20 @@ if TYPE_CHECKING:
     Array: TypeAlias = NDArray[np.float64]
 
 
-def _array(values: ArrayLike) -> Array:
+Model: TypeAlias = Literal["mtp2", "log-concave"]
+
+
+def _array(values: Any) -> Array:
     import numpy as np
 
-    return np.array(values, dtype=np.float64)
+    array = np.asanyarray(values)
+    # As in a fit, a narrow float stands for its shortest decimal form.
+    if array.dtype.kind == "f" and array.dtype.itemsize < 8:
+        array = array.astype(str)
+    try:
+        return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"expected numbers: {error}") from None
 
 
 def _mapped(function: Callable[[bytes], bytes], values: Array, shape: tuple[int, ...]) -> Array:
@@ -46,14 +57,24 @@ class Density:
         self._saved: dict[str, Any] = json.loads(native.json())
 
     @property
-    def model(self) -> str:
+    def model(self) -> Model:
         """Either "mtp2" or "log-concave"."""
-        return str(self._saved["model"])
+        return cast(Model, self._saved["model"])
 
     @property
     def names(self) -> tuple[str, str]:
         """The names of the two variables."""
         return self._saved["names"][0], self._saved["names"][1]
+
+    @property
+    def flipped(self) -> tuple[bool, bool]:
+        """For each variable, whether the model was applied to its negative."""
+        return self._saved["flipped"][0], self._saved["flipped"][1]
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """How the fit went: `observations`, `stop`, `gap`, `tolerance` and `rounds`, as in a saved fit."""
+        return {key: self._saved[key] for key in ("observations", "stop", "gap", "tolerance", "rounds")}
 
     @property
     def mean_log_likelihood(self) -> float:
@@ -77,7 +98,7 @@ class Density:
 
     @property
     def log_density(self) -> Array:
-        """The log-density at each corner."""
+        """The log-density at each point of `subdivision`. For other points there is `logpdf`."""
         return _array(self._saved["log_density"])
 
     @property
@@ -91,46 +112,70 @@ class Density:
         return _array(self._saved["covariance"])
 
     def logpdf(self, x: ArrayLike) -> Array:
-        """The log-density at points, whose coordinates run along the last axis; -inf outside the support."""
-        points = _array(x)
+        """The log-density at points, whose coordinates run along the last axis; -inf outside the support.
+
+        Of a frame, it takes the columns with the fit's `names` if both are there.
+        """
+        import numpy as np
+
+        # One row of a frame has the names as its index.
+        named = (
+            dict(x.items())
+            if hasattr(x, "iloc") and hasattr(x, "items") and len(np.shape(x)) == 1
+            else named_columns(x)
+        )
+        if named is None:
+            points = _array(x)
+        else:
+            named = {str(name): column for name, column in named.items()}
+            names = self.names if len(set(self.names) & set(named)) == 2 else named
+            points = np.stack([_array(named[name]) for name in names], axis=-1)
         if points.shape[-1:] != (2,):
             raise InputError(f"the last axis must hold two coordinates, but the shape is {points.shape}")
         return _mapped(self._native.log_pdf, points, points.shape[:-1])
 
     def pdf(self, x: ArrayLike) -> Array:
-        """The density at points, whose coordinates run along the last axis; 0 outside the support."""
+        """The density at points, which are given as for `logpdf`; 0 outside the support."""
         import numpy as np
 
         return np.exp(self.logpdf(x))
 
-    def marginal(self, x: ArrayLike, axis: str | None = None) -> Array:
-        """The marginal density of one variable at some of its values. `axis` is "x", "y" or a name; by default the first."""
+    def marginal(self, x: ArrayLike, axis: int | str = 0) -> Array:
+        """The marginal density of one variable at some of its values. `axis` is 0, 1, "x", "y" or a name."""
         values = _array(x)
-        return _mapped(partial(self._native.marginal, axis), values, values.shape)
+        if not isinstance(axis, str) and axis not in (0, 1):
+            raise InputError(f"there is no axis {axis}; use 0 or 1")
+        along = self._native.axis(axis) if isinstance(axis, str) else int(axis)
+        return _mapped(partial(self._native.marginal, along), values, values.shape)
 
     def rvs(
         self,
-        size: int | tuple[int, ...] = 1,
-        random_state: int | np.random.Generator | np.random.RandomState | None = None,
+        size: SupportsIndex | Iterable[SupportsIndex] | None = 1,
+        random_state: SupportsIndex | np.random.Generator | np.random.RandomState | None = None,
     ) -> Array:
         """Independent draws, of shape `(*size, 2)`, or `(2,)` for size 1. A seed gives what the program gives."""
         import numpy as np
 
-        if isinstance(random_state, np.random.Generator | np.random.RandomState):
-            random_state = int.from_bytes(random_state.bytes(8), "little")
-        shape = size if isinstance(size, tuple) else () if size == 1 else (size,)
-        packed = self._native.samples(
-            math.prod(natural(part, "size") for part in shape), seed_from(random_state)
-        )
+        if isinstance(random_state, np.random.Generator | np.random.RandomState | None):
+            random_state = int.from_bytes((random_state or np.random).bytes(8), "little")
+        parts = size if isinstance(size, Iterable) else () if size is None or size == 1 else (size,)
+        shape = [natural(part, "size") for part in parts]
+        packed = self._native.samples(natural(math.prod(shape), "size"), seed_from(random_state))
         return np.frombuffer(packed).reshape((*shape, 2)).copy()
 
     def save(self, path: Path) -> None:
-        """Writes the fit as JSON, which `load_fit` and the program's `density` command read."""
-        self._native.save(path)
+        """Writes the fit as JSON, for `load_fit` and the program. Under a picture's extension, it writes `draw()`."""
+        self._native.save(path, self._data)
 
-    def draw(self, *, tent: bool = False) -> Picture:
-        """Filled contours with the cells, or the log-density in three dimensions. A saved fit has no data to show."""
-        return Picture(self._native.draw(self._data, tent), partial(self.draw, tent=tent))
+    def draw(self, *, data: Table | None = None, tent: bool = False) -> Picture:
+        """Filled contours with the cells, or the log-density in three dimensions.
+
+        The contours show `data`, or else the fit's own, which is not saved or pickled with it.
+        """
+        shown = self._data
+        if data is not None:
+            shown = _native.Observations(read(data, likely=self.names, skip_missing=True), None, None)
+        return Picture(self._native.draw(shown, tent), partial(self.draw, data=data, tent=tent))
 
     def __repr__(self) -> str:
         return f"<Density, {self.model}, with {len(self._saved['cells'])} cells and mean log-likelihood {self.mean_log_likelihood:.6f}>"
@@ -147,29 +192,30 @@ class Density:
 
 def fit(
     data: Table,
-    model: Literal["mtp2", "log-concave"] = "mtp2",
+    model: Model = "mtp2",
     *,
-    columns: Sequence[Column] | None = None,
-    weights: Iterable[Any] | str | None = None,
+    columns: Iterable[Any] | None = None,
+    weights: Numbers | None = None,
     skip_missing: bool = False,
     flip: str | None = None,
     tolerance: float = 1e-6,
     decimal: Mark | None = None,
     header: bool = False,
-    sheet: Column | None = None,
+    sheet: str | None = None,
     threads: int | None = None,
-    memory: int | str | None = None,
+    memory: Size | None = None,
     time_limit: float | None = None,
 ) -> Density:
     """The maximum-likelihood density of pairs, an array, a data frame or a file.
 
-    `weights` has one for each row, or names a column. `flip` applies the model to the negative of a variable: "x",
-    "y" or its name. The other settings are the program's flags. A fit that stops early warns, and is still a density.
+    `weights` has one for each row, or names a column or a file. `flip` applies the model to the negative of a
+    variable: "x", "y" or its name. The other settings are the program's flags. A fit that stops early warns, and is
+    still a density.
     """
-    column = weights if isinstance(weights, str) else None
-    rows = read(data, columns, column, skip_missing, {"decimal": decimal, "header": header, "sheet": sheet})
-    values = None if weights is None or isinstance(weights, str) else texts(weights)
-    observations = _native.Observations(rows, values, flip)
+    rows = read(
+        data, columns, weights, skip_missing=skip_missing, decimal=decimal, header=header, sheet=sheet
+    )
+    observations = _native.Observations(rows, numbers(weights, data, "weights"), flip)
     density = Density(
         observations.fit(Limits(threads, memory, time_limit).resources(), model, tolerance), observations
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex
 
 from . import _native
 from ._values import exact, natural
@@ -12,7 +12,7 @@ from ._values import exact, natural
 class Formula:
     """The count for m points over n, as 2**(m-2) / (n-1)! times a monic polynomial in m. Made by `formula`."""
 
-    def __init__(self, n: int, all: bool) -> None:
+    def __init__(self, n: SupportsIndex, all: bool) -> None:
         self._arguments, self._native = (n, all), _native.Formula(natural(n, "n"), all)
 
     @property
@@ -29,7 +29,7 @@ class Formula:
         """The formula in LaTeX's math mode."""
         return self._native.latex()
 
-    def __call__(self, m: int) -> int:
+    def __call__(self, m: SupportsIndex) -> int:
         """The count for a top row of m points."""
         return self._native.evaluate(natural(m, "m"))
 
@@ -43,18 +43,20 @@ class Formula:
         return Formula, self._arguments
 
 
-def formula(n: int, *, all: bool = False) -> Formula:
+def formula(n: SupportsIndex, *, all: bool = False) -> Formula:
     """The closed form for a bottom row of n points: of Theorem 1, or with `all`, of Theorem 2."""
     return Formula(n, all)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """An entry of one of the paper's tables, or a statement, beside what was computed."""
+    """An entry of one of the paper's tables, or a statement, beside what was computed.
+
+    `source` is its place in the paper, `subject` the entry or the range tested, and `printed` is None for the blank cell.
+    """
 
     source: str
     subject: str
-    #: None for the blank cell.
     printed: str | None
     computed: str
     method: str

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
-from typing import Any
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
 from ._errors import note
-from ._values import Column, Exact, Mark, Path, Table, exact, natural, read
+from ._tables import Mark, Table, read
+from ._values import Exact, Path, exact, natural
+
+#: Points that are fetched at a time. Ctrl-C is seen in between.
+_BLOCK = 4096
 
 
 class Picture:
@@ -21,8 +26,12 @@ class Picture:
         """Writes a file. Its extension names the format: .svg, .png, or .tikz or .tex."""
         self._native.save(path)
 
+    def render(self, format: Literal["svg", "png", "tikz"] = "svg") -> bytes:
+        """What `save` would write."""
+        return self._native.render(format)
+
     def _repr_svg_(self) -> str:
-        return self._native.svg()
+        return self.render().decode()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._again, ()
@@ -32,11 +41,13 @@ class Configuration:
     """Points in the plane, as a sequence of exact pairs. Made by `points`, `grid` and `two_row`."""
 
     def __init__(self, native: _native.Configuration) -> None:
+        if not isinstance(native, _native.Configuration):
+            raise TypeError("make a configuration with bimonotone.points, grid or two_row")
         self._native = native
 
-    @cached_property
-    def _points(self) -> tuple[tuple[Exact, Exact], ...]:
-        return tuple((exact(x), exact(y)) for x, y in self._native.points())
+    def _texts(self) -> Iterator[tuple[str, str]]:
+        for start in range(0, len(self), _BLOCK):
+            yield from self._native.points(start, start + _BLOCK)
 
     @property
     def hull(self) -> list[int]:
@@ -55,10 +66,13 @@ class Configuration:
         return self._native.size()
 
     def __iter__(self) -> Iterator[tuple[Exact, Exact]]:
-        return iter(self._points)
+        return ((exact(x), exact(y)) for x, y in self._texts())
 
-    def __getitem__(self, index: int) -> tuple[Exact, Exact]:
-        return self._points[index]
+    def __getitem__(self, index: SupportsIndex) -> tuple[Exact, Exact]:
+        if not -len(self) <= (at := operator.index(index)) < len(self):
+            raise IndexError("the configuration has no point of that index")
+        [(x, y)] = self._native.points(at % len(self), at % len(self) + 1)
+        return exact(x), exact(y)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Configuration) and self._native == other._native
@@ -73,7 +87,7 @@ class Configuration:
         return self.draw(labels=len(self) <= 100)._repr_svg_() if len(self) <= 10_000 else None
 
     def __getstate__(self) -> list[tuple[str, str]]:
-        return self._native.points()
+        return list(self._texts())
 
     def __setstate__(self, rows: list[tuple[str, str]]) -> None:
         self._native = read(rows).configuration()
@@ -93,24 +107,24 @@ def as_configuration(data: Table) -> Configuration:
 def points(
     data: Table,
     *,
-    columns: Sequence[Column] | None = None,
+    columns: Iterable[Any] | None = None,
     decimal: Mark | None = None,
     header: bool = False,
-    sheet: Column | None = None,
+    sheet: str | None = None,
 ) -> Configuration:
     """Reads points from pairs, an array, a data frame, a file, or any input that the program takes.
 
     Numbers are exact, and a float stands for its shortest decimal form, so 0.1 is 1/10. `columns` picks two by
-    name or by number from 1. The other settings are the program's flags for ambiguous files.
+    name. The other settings are the program's flags for ambiguous files.
     """
-    return configuration_of(read(data, columns, file={"decimal": decimal, "header": header, "sheet": sheet}))
+    return configuration_of(read(data, columns, decimal=decimal, header=header, sheet=sheet))
 
 
-def grid(rows: int, cols: int) -> Configuration:
+def grid(rows: SupportsIndex, cols: SupportsIndex) -> Configuration:
     """The grid of `rows` × `cols` points. The point (x, y) has the index `y * cols + x`."""
     return Configuration(_native.Configuration.grid(natural(rows, "rows"), natural(cols, "cols")))
 
 
-def two_row(top: int, bottom: int) -> Configuration:
+def two_row(top: SupportsIndex, bottom: SupportsIndex) -> Configuration:
     """The paper's two rows, aligned left. The bottom row is indexed first."""
     return Configuration(_native.Configuration.two_row(natural(top, "top"), natural(bottom, "bottom")))

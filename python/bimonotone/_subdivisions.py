@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import json
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import InputError
 from ._points import Configuration, Picture, as_configuration, configuration_of
-from ._values import Column, Exact, Limits, Mark, Path, Table, exact, natural, read, source, texts
+from ._tables import Mark, Numbers, Table, numbers, read
+from ._values import Exact, Limits, Path, exact, natural, source, text
 
 #: Cycles of indices, sets of indices, or text in the notation of JSON, TOPCOM or polymake.
 Cells: TypeAlias = Iterable[Iterable[int]] | str
@@ -22,13 +23,14 @@ Cells: TypeAlias = Iterable[Iterable[int]] | str
 
 @dataclass(frozen=True)
 class Regularity:
-    """Whether a subdivision is regular, with one certificate that was verified exactly. True if it is."""
+    """Whether a subdivision is regular, with one certificate that was verified exactly. True if it is.
 
-    #: Integer heights whose tent has exactly these cells.
+    `heights` are integers whose tent has exactly these cells. `t_junction` is a corner inside another cell's side.
+    `farkas` has a vector for some inner corners; moving them so shortens no edge, and lengthens one.
+    """
+
     heights: list[int] | None
-    #: A corner inside another cell's side.
     t_junction: int | None
-    #: A vector for some inner corners. Moving them so shortens no edge, and lengthens one.
     farkas: dict[int, tuple[Exact, Exact]] | None
 
     def __bool__(self) -> bool:
@@ -118,6 +120,9 @@ class Subdivision:
     def __iter__(self) -> Iterator[list[int]]:
         return iter(self.cells)
 
+    def __getitem__(self, index: SupportsIndex) -> list[int]:
+        return self.cells[index]
+
     def __len__(self) -> int:
         return len(self.cells)
 
@@ -155,12 +160,14 @@ def streamed(stream: _native.Stream, most: int = 2**64) -> Iterator[Subdivision]
 
 @dataclass(frozen=True)
 class Check:
-    """What some cells are, or why they are no subdivision. True if they are one."""
+    """What some cells are, or why they are no subdivision. True if they are one.
+
+    If not, `fault` is "overlap", "gap", "not_convex", "no_area" or "index_out_of_range", `cells_at_fault` are
+    positions in the input, from 0, and `message` says it in words.
+    """
 
     subdivision: Subdivision | None
-    #: One of overlap, gap, not_convex, no_area and index_out_of_range.
     fault: str | None = None
-    #: Positions in the input, from 0.
     cells_at_fault: tuple[int, ...] = ()
     message: str | None = None
 
@@ -172,24 +179,45 @@ def check(points: Table, cells: Cells) -> Check:
     """Checks cells. A list is a cycle in either direction; if all cells are sets, each stands for its hull."""
     if not isinstance(cells, str):
         given = list(cells)
-        text = json.dumps([[operator.index(index) for index in cell] for cell in given])
-        are_sets = given and all(isinstance(cell, AbstractSet) for cell in given)
-        cells = text.translate(str.maketrans("[]", "{}")) if are_sets else text
-    native, fault = as_configuration(points)._native.check(cells)
-    return Check(None, fault[0], tuple(fault[1]), fault[2]) if fault else Check(native and wrapped(native))
+        cells = json.dumps([[operator.index(index) for index in cell] for cell in given])
+        if given and all(isinstance(cell, AbstractSet) for cell in given):
+            cells = cells.translate(str.maketrans("[]", "{}"))
+    checks = _checks(points, cells, is_contents=True)
+    if len(checks) != 1:
+        raise InputError(f"expected one subdivision, but the text has {len(checks)}; check_file takes many")
+    return checks[0]
+
+
+def check_file(points: Table, path: Path) -> list[Check]:
+    """Checks each entry in a file of subdivisions that this program, TOPCOM or polymake wrote."""
+    return _checks(points, source(path), is_contents=False)
 
 
 def read_subdivisions(points: Table, path: Path) -> list[Subdivision]:
-    """Reads a file of subdivisions that this program, TOPCOM or polymake wrote."""
-    return [wrapped(native) for native in as_configuration(points)._native.read_cells(source(path))]
+    """As `check_file`, but raises `InputError` unless each entry is a subdivision."""
+    found = []
+    for number, entry in enumerate(check_file(points, path), 1):
+        if entry.subdivision is None:
+            raise InputError(f"entry {number} is not a subdivision: {entry.message}")
+        found.append(entry.subdivision)
+    return found
 
 
-def draw(subdivisions: Iterable[Subdivision], *, labels: bool = False, per_row: int | None = None) -> Picture:
+def _checks(points: Table, cells: str, is_contents: bool) -> list[Check]:
+    return [
+        Check(None, fault[0], tuple(fault[1]), fault[2]) if fault else Check(native and wrapped(native))
+        for native, fault in as_configuration(points)._native.check(cells, is_contents)
+    ]
+
+
+def draw(
+    subdivisions: Subdivision | Iterable[Subdivision], *, labels: bool = False, per_row: int | None = None
+) -> Picture:
     """A sheet of subdivisions of the same points."""
     # A sheet holds far fewer; this only keeps an endless iterator from filling the memory first.
-    panels = list(islice(subdivisions, 10_000))
-    if not panels:
-        raise InputError("there is no subdivision to draw; a configuration has a draw method of its own")
+    panels = [subdivisions] if isinstance(subdivisions, Subdivision) else list(islice(subdivisions, 10_000))
+    if not panels or not all(isinstance(panel, Subdivision) for panel in panels):
+        raise InputError("expected some subdivisions; points, tents and fits have a draw method of their own")
     native = panels[0].points._native.draw(
         [panel._native for panel in panels], labels, natural(per_row or 0, "per_row")
     )
@@ -222,14 +250,23 @@ class Tent:
         """Whether there is no such pair, which is so exactly when the subdivision is bimonotone."""
         return self.violation is None
 
-    def __call__(self, x: Exact | float | str, y: Exact | float | str) -> Exact | None:
+    def __call__(self, x: SupportsFloat | str, y: SupportsFloat | str) -> Exact | None:
         """The exact value, or None outside the hull."""
-        value = self._native.evaluate(str(x), str(y))
+        value = self._native.evaluate(text(x), text(y))
         return None if value is None else exact(value)
 
     def draw(self, *, labels: bool = False) -> Picture:
         """The tent and its poles in three dimensions."""
         return Picture(self._native.draw(labels), partial(self.draw, labels=labels))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tent) and (self.subdivision, self.heights) == (
+            other.subdivision,
+            other.heights,
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.subdivision)
 
     def __repr__(self) -> str:
         return f"<Tent with the cells {self.subdivision}>"
@@ -243,20 +280,19 @@ class Tent:
 
 def tent(
     points: Table,
-    heights: Iterable[Any] | str,
+    heights: Numbers,
     *,
     lower: bool = False,
-    columns: Sequence[Column] | None = None,
+    columns: Iterable[Any] | None = None,
     decimal: Mark | None = None,
     header: bool = False,
-    sheet: Column | None = None,
+    sheet: str | None = None,
 ) -> Tent:
-    """The tent with one height for each point; `heights` may also name a column of `points`.
+    """The tent with one height for each point; `heights` may also name a column of `points`, or a file.
 
     With `lower`, TOPCOM's and polymake's convention, it is the tent of the negated heights. The other settings are
     those of `points`.
     """
-    extra = heights if isinstance(heights, str) else None
-    data = read(points, columns, extra, file={"decimal": decimal, "header": header, "sheet": sheet})
-    values = data.extra() if isinstance(heights, str) else texts(heights)
-    return Tent(_native.Tent(configuration_of(data)._native, values, lower))
+    data = read(points, columns, heights, decimal=decimal, header=header, sheet=sheet)
+    values = numbers(heights, points, "heights")
+    return Tent(_native.Tent(configuration_of(data)._native, data, values, lower))

@@ -1,38 +1,28 @@
-"""Python's values on their way to the library and back."""
+"""Single values on their way to the library and back."""
 
 from __future__ import annotations
 
-import json
 import operator
 import os
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
 Exact: TypeAlias = int | Fraction
-Column: TypeAlias = str | int
-Mark: TypeAlias = Literal["point", "comma"]
-#: Pairs of numbers, an array, a data frame, a dict of columns, a path, or any input that the program takes.
-Table: TypeAlias = Iterable[Any] | Path
-
-
-class FileSettings(TypedDict):
-    decimal: Mark | None
-    header: bool
-    sheet: Column | None
+#: Bytes, or as in "4G".
+Size: TypeAlias = float | str
 
 
 @dataclass(frozen=True)
 class Limits:
     threads: int | None = None
-    memory: int | str | None = None
+    memory: Size | None = None
     time_limit: float | None = None
 
     def resources(self, checkpoint: Path | None = None, every: float = 0) -> _native.Resources:
@@ -43,13 +33,13 @@ class Limits:
         )
 
 
-def natural(value: int, name: str) -> int:
+def natural(value: SupportsIndex, name: str) -> int:
     if not 0 <= (number := operator.index(value)) < 2**64:
-        raise InputError(f"{name} must be from 0 to 2**64 - 1, not {value}")
+        raise InputError(f"{name} is negative: {number}" if number < 0 else f"{name} is too large")
     return number
 
 
-def seed_from(seed: int | None) -> int:
+def seed_from(seed: SupportsIndex | None) -> int:
     return secrets.randbits(64) if seed is None else natural(seed, "the seed")
 
 
@@ -59,50 +49,16 @@ def exact(text: str) -> Exact:
     return Fraction(int(Decimal(top)), int(Decimal(bottom))) if bottom else int(Decimal(top))
 
 
-def texts(values: Iterable[Any]) -> list[str]:
-    """Each number as it prints, which for a float of any width is its shortest decimal form."""
-    return [str(value) for value in getattr(values, "array", values)]
+def text(value: object) -> str:
+    """A number as it prints, which for a float of any width is its shortest decimal form."""
+    try:
+        return str(value)
+    except ValueError:
+        if not isinstance(value, int | Fraction):
+            raise
+        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
 
 
 def source(path: Path) -> str:
     """A string is any input that the program takes, but a path object is a file, even if it is called 3x4."""
     return path if isinstance(path, str) else os.path.join(os.curdir, path)
-
-
-def read(
-    table: Table,
-    columns: Sequence[Column] | None = None,
-    extra: str | None = None,
-    skip_missing: bool = False,
-    file: FileSettings | None = None,
-) -> _native.Data:
-    if columns is not None and (isinstance(columns, str) or len(columns) != 2):
-        raise InputError("columns must be two names or numbers, as in ('height', 'weight')")
-    settings: dict[str, Any] = {"decimal": None, "header": False, "sheet": None, **(file or {})}
-    settings |= {
-        "columns": columns and tuple(map(str, columns)),
-        "extra": extra,
-        "skip_missing": skip_missing,
-    }
-    settings["sheet"] = settings["sheet"] and str(settings["sheet"])
-    if isinstance(table, str | os.PathLike):
-        return _native.Data(source(table), False, settings)
-    return _native.Data(_as_json(table), True, settings)
-
-
-def _as_json(table: Any) -> str:
-    """One row a line, so that the line in an error message is the row, counted from 1."""
-    names: list[str] = []
-    if isinstance(table, Mapping) or hasattr(table, "iloc"):
-        names, values = (
-            [str(name) for name, _ in table.items()],
-            [texts(column) for _, column in table.items()],
-        )
-        if len({len(column) for column in values}) > 1:
-            raise InputError("the columns differ in length")
-        table = zip(*values, strict=True)
-    try:
-        rows = ",\n".join(json.dumps(texts(row)) for row in table)
-    except TypeError as error:
-        raise InputError("expected rows of numbers, such as [(0, 0), (4, 0), (3, 2)]") from error
-    return f'{{"data":[{rows}],"columns":{json.dumps(names)}}}'

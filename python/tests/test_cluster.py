@@ -37,11 +37,31 @@ def test_tables_regular_counts_and_lists_spread(running):
         [[4, 0], [0, 4], [0, 0], [2, 1], [1, 2], [1, 1]], triangulations=True, all=True, regular=True
     )
     for client in [running[0], None]:
-        assert cluster.table([3, 12], [3, 12], client, all=True, memory="50M") == bm.table(
-            [3, 12], [3, 12], all=True, memory="50M"
-        )
+        with pytest.warns(bm.Note, match="left out"):
+            table = cluster.table([3, 12], [3, 12], client, all=True, memory="50M")
+        assert table == {
+            (3, 3): 2224,
+            (3, 12): bm.subdivisions("3x12", all=True).count(),
+            (12, 3): table[3, 12],
+            (12, 12): None,
+        }
+        for quick in [bm.subdivisions("2x300"), bm.subdivisions("3x4", regular=True)]:
+            assert cluster.count(quick, client) == quick.count()
+        assert list(cluster.members(regular, client)) == list(regular)
         assert cluster.count(regular, client, shards=5) == 16
         assert list(cluster.members(regular, client, shards=7)) == list(regular)
+
+
+def test_tasks_end_with_their_caller(running):
+    client, _ = running
+    with pytest.raises(bm.LimitError) as raised:
+        cluster.count(bm.subdivisions("30x30"), client)
+    # The exception is still held, as in a notebook.
+    for _ in range(1200):
+        if not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
+            return
+        time.sleep(0.05)
+    pytest.fail(f"tasks are left after: {raised.value}")
 
 
 def test_a_count_survives_a_killed_worker(running):

@@ -24,25 +24,6 @@ def program(*arguments):
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
-@pytest.mark.parametrize(
-    "data",
-    [
-        TENTHS,
-        iter(TENTHS),
-        np.array(TENTHS),
-        np.array(TENTHS, dtype=np.float32),
-        [(Fraction(str(x)), str(y)) for x, y in TENTHS],
-        pd.DataFrame(TENTHS),
-        pd.DataFrame(TENTHS, columns=["a", "b"], dtype="float32").assign(label="p"),
-        {"a": [x for x, _ in TENTHS], "b": np.array([y for _, y in TENTHS])},
-    ],
-)
-def test_every_form_of_points_is_exact(data):
-    points = bm.points(data)
-    assert points[5] == (Fraction(3, 10), Fraction(1, 5))
-    assert bm.subdivisions(points).count() == 528
-
-
 def test_a_family_counts_iterates_indexes_and_samples():
     family = bm.subdivisions(bm.grid(3, 3), face_to_face=True)
     members = list(family)
@@ -52,6 +33,11 @@ def test_a_family_counts_iterates_indexes_and_samples():
     assert sum(member in family for member in bm.subdivisions("3x3", all=True)) == 280
     lines = program("sample", "3x3", "--face-to-face", "-n", 30, "--seed", 4).stdout.split()
     assert [str(member) for member in family.sample(30, seed=4)] == lines
+    assert members[7].cells in family and [[0, 1, 4]] not in family
+    assert family == bm.subdivisions("3x3", face_to_face=True) != bm.subdivisions("3x3")
+    assert family and not bm.subdivisions(
+        [(0, 0), (2, 0), (2, 2), (0, 2), (1, "1/2")], full=True, triangulations=True
+    )
     with pytest.raises(IndexError):
         family[280]
 
@@ -71,7 +57,11 @@ def test_counts_of_any_size_and_their_parts(tmp_path):
     )
     assert bm.table([3], range(3, 5)) == {(3, 3): 528, (3, 4): 34152}
     assert bm.compare("3x3")["face to face"] == (280, 1312)
-    assert bm.table([12], [12], all=True) == {(12, 12): None}
+    assert bm.table(range(2, 4), diagonal=True, method="edge-subsets") == {(2, 2): 2, (3, 3): 528}
+    with pytest.warns(bm.Note, match="12x12 is left out"):
+        assert bm.table(12, all=True) == {(12, 12): None}
+    with pytest.raises(bm.MismatchError):
+        family.verify(joined + 1)
     assert all(claim.holds for claim in bm.paper())
 
 
@@ -89,6 +79,8 @@ def test_checks_tents_and_flips(tmp_path):
     assert (bm.tent(frame, "z", lower=True)(0.5, Fraction(1, 3)), tent(2, 2)) == (Fraction(5, 6), None)
     (tmp_path / "cells").write_text(falling.to_text("topcom"))
     assert bm.read_subdivisions(square, tmp_path / "cells") == [falling]
+    (tmp_path / "cells").write_text(f"[[0,1,2]]\n{falling}")
+    assert [entry.fault for entry in bm.check_file(square, tmp_path / "cells")] == ["gap", None]
     graph = bm.subdivisions("3x3", triangulations=True, full=True).flip_graph()
     assert (graph.node_count, len(graph.edges()), graph.component_sizes) == (9, 12, [9])
     assert len({list(node.flips_to_standard())[-1] for node in graph.nodes()}) == 1
@@ -107,9 +99,14 @@ def test_a_fit_behaves_as_in_scipy(tmp_path):
     assert np.cov(draws.T) == pytest.approx(density.cov, rel=0.05)
     assert (density.rvs().shape, density.rvs((2, 3), np.random.default_rng(1)).shape) == ((2,), (2, 3, 2))
     assert density.marginal(np.linspace(4, 25, 2101)).sum() / 100 == pytest.approx(1, abs=1e-3)
-    assert density.marginal(40, "dist") == density.marginal(40, "y") > 0
+    assert density.marginal(40, "dist") == density.marginal(40, 1) > 0
     density.save(tmp_path / "fit.json")
     assert (bm.load_fit(tmp_path / "fit.json").rvs(5, 1) == draws[:5]).all()
+    density.save(tmp_path / "fit.svg")
+    assert (tmp_path / "fit.svg").read_bytes() == bm.load_fit(tmp_path / "fit.json").draw(data=cars).render()
+    assert (density.report["observations"], density.flipped) == (50, (False, False))
+    np.random.seed(1)
+    assert (density.rvs([2]) == density.rvs(2, np.random.RandomState(1))).all()
     gapped = pd.concat([cars.assign(w=2), pd.DataFrame({"speed": [np.nan], "dist": [1], "w": [1]})])
     with pytest.warns(bm.Note, match="dropped 1 row"):
         assert (
@@ -142,21 +139,12 @@ def test_stored_pickles_open():
     assert (tent(0.2, 0.2), density.pdf([1.5, 0.25])) == (4, pytest.approx(1))
 
 
-def test_a_path_is_a_file_whatever_its_name(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("3x4").write_text("0 0\n1 0\n1 1\n")
-    assert (len(bm.points(Path("3x4"))), len(bm.points("3x4"))) == (3, 12)
-
-
 def test_errors_carry_the_programs_messages():
     for arguments, error, status in [("1x5", ValueError, 2), ("40x40", bm.LimitError, 3)]:
         with pytest.raises(error) as raised:
             bm.subdivisions(arguments).count()
         failed = program("count", arguments)
         assert (failed.returncode, failed.stderr) == (status, f"error: {raised.value}\n")
-    for bad in [[(0, 0), (1, math.nan), (2, 5)], [1, 2, 3], [], [(0, 0), (1, "x"), (2, 5)]]:
-        with pytest.raises(bm.InputError):
-            bm.points(bad)
     with pytest.warns(bm.Note, match="falls"):
         assert bm.subdivisions([(0, 0), (4, 0), (3, 2)]).count() == 0
 

@@ -107,6 +107,14 @@ impl Family {
         self.run(py, Some(resources), move |family| family.contains(&subdivision))
     }
 
+    fn is_tested(&self) -> bool {
+        self.0.is_tested()
+    }
+
+    fn is_swept(&self) -> bool {
+        self.0.is_swept()
+    }
+
     fn moduli(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
         self.run(py, None, |family| family.moduli())
     }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use bimonotone::Axis;
+use bimonotone::{Axis, PictureFormat};
 use pyo3::{prelude::*, types::PyBytes};
 
 use crate::{
-    geometry::{Data, Picture, Subdivision, numbers},
+    geometry::Subdivision,
+    input::{Data, Numbers},
     jobs::{Job, Resources, exception, run},
+    pictures::Picture,
 };
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -26,15 +28,11 @@ pub struct Observations(bimonotone::Observations);
 #[pymethods]
 impl Observations {
     #[new]
-    fn new(
-        py: Python<'_>,
-        data: &Data,
-        weights: Option<Vec<String>>,
-        flip: Option<String>,
-    ) -> PyResult<Self> {
-        let data = data.0.clone();
+    fn new(py: Python<'_>, data: &Data, weights: Option<Numbers>, flip: Option<String>) -> PyResult<Self> {
+        let weights = weights.map(|weights| data.numbers(py, weights, "weight")).transpose()?;
+        let rows = data.rows.clone();
         run(py, move |_| {
-            let found = data.observations(weights.map(|weights| numbers(&weights)).transpose()?)?;
+            let found = rows.observations(weights)?;
             let flip = flip.map(|name| Axis::named(&name, found.names())).transpose()?;
             Ok(Self(flip.into_iter().fold(found, bimonotone::Observations::flipped)))
         })
@@ -63,8 +61,15 @@ impl Density {
         bimonotone::Density::load(path).map(Self).map_err(exception)
     }
 
-    fn save(&self, path: PathBuf) -> PyResult<()> {
-        self.0.save(path).map_err(exception)
+    fn save(&self, py: Python<'_>, path: PathBuf, data: Option<&Observations>) -> PyResult<()> {
+        match PictureFormat::of_path(&path) {
+            Ok(_) => self.draw(py, data, false)?.save(py, path),
+            Err(_) => self.0.save(path).map_err(exception),
+        }
+    }
+
+    fn axis(&self, name: &str) -> PyResult<usize> {
+        Ok(Axis::named(name, self.0.names()).map_err(exception)? as usize)
     }
 
     fn json(&self) -> String {
@@ -84,17 +89,9 @@ impl Density {
         packed(py, points.map(|point| self.0.log_pdf(point.map(f64::from_ne_bytes))))
     }
 
-    fn marginal<'py>(
-        &self,
-        py: Python<'py>,
-        along: Option<&str>,
-        values: &[u8],
-    ) -> PyResult<Bound<'py, PyBytes>> {
-        let along = along.map_or(Ok(Axis::X), |name| Axis::named(name, self.0.names())).map_err(exception)?;
-        Ok(packed(
-            py,
-            values.as_chunks::<8>().0.iter().map(|&value| self.0.marginal(along, f64::from_ne_bytes(value))),
-        ))
+    fn marginal<'py>(&self, py: Python<'py>, along: usize, values: &[u8]) -> Bound<'py, PyBytes> {
+        let (along, values) = (if along == 0 { Axis::X } else { Axis::Y }, values.as_chunks::<8>().0.iter());
+        packed(py, values.map(|&value| self.0.marginal(along, f64::from_ne_bytes(value))))
     }
 
     fn samples<'py>(&self, py: Python<'py>, size: usize, seed: u64) -> PyResult<Bound<'py, PyBytes>> {
@@ -116,7 +113,10 @@ impl Density {
         })
     }
 
-    fn draw(&self, data: Option<&Observations>, tent: bool) -> Picture {
-        Picture(if tent { self.0.tent_picture() } else { self.0.picture(data.map(|data| &data.0)) })
+    fn draw(&self, py: Python<'_>, data: Option<&Observations>, tent: bool) -> PyResult<Picture> {
+        let (density, data) = (self.0.clone(), data.map(|data| data.0.clone()));
+        Picture::draw(py, move || {
+            Ok(if tent { density.tent_picture() } else { density.picture(data.as_ref()) })
+        })
     }
 }

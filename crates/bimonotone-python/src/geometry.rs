@@ -1,74 +1,25 @@
-//! Input, configurations, subdivisions, tents and pictures.
+//! Configurations, subdivisions and tents.
 
-use std::path::PathBuf;
+use std::{io::Cursor, sync::Arc};
 
-use bimonotone::{CellFormat, CellsReader, Decimal, Number, PictureFormat, Point, Reader, Regularity, Sheet};
+use bimonotone::{CellFormat, CellsReader, Number, Point, Regularity, Sheet};
 use pyo3::prelude::*;
 
 use crate::{
     families::Stream,
+    input::{Data, Numbers},
     jobs::{InputError, Job, Resources, exception, run},
+    pictures::Picture,
 };
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Data>()?;
     module.add_class::<Configuration>()?;
     module.add_class::<Subdivision>()?;
-    module.add_class::<Tent>()?;
-    module.add_class::<Picture>()
-}
-
-pub fn numbers(texts: &[String]) -> bimonotone::Result<Vec<Number>> {
-    texts.iter().map(|text| text.parse()).collect()
+    module.add_class::<Tent>()
 }
 
 fn texts(point: Point) -> (String, String) {
     (point[0].to_string(), point[1].to_string())
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Settings {
-    columns: Option<(String, String)>,
-    extra: Option<String>,
-    decimal: Option<String>,
-    header: bool,
-    sheet: Option<String>,
-    skip_missing: bool,
-}
-
-#[pyclass(frozen, module = "bimonotone._native")]
-pub struct Data(pub bimonotone::Data);
-
-#[pymethods]
-impl Data {
-    /// `source` is an input as the program takes it, or with `is_contents`, the text of a file.
-    #[new]
-    fn new(py: Python<'_>, source: String, is_contents: bool, settings: Settings) -> PyResult<Self> {
-        let mut reader = Reader::default().header(settings.header).skip_missing(settings.skip_missing);
-        reader = settings.columns.iter().fold(reader, |reader, (x, y)| reader.columns(x, y));
-        reader = settings.extra.iter().fold(reader, |reader, column| reader.extra_column(column));
-        reader = settings.sheet.iter().fold(reader, |reader, sheet| reader.sheet(sheet));
-        reader = match settings.decimal.as_deref() {
-            None => reader,
-            Some("point") => reader.decimal(Decimal::Point),
-            Some("comma") => reader.decimal(Decimal::Comma),
-            Some(_) => return Err(InputError::new_err("decimal must be 'point' or 'comma'")),
-        };
-        run(py, move |options| {
-            let reader = reader.with_options(options);
-            if is_contents { reader.parse(source.as_bytes()) } else { reader.data(&source) }.map(Self)
-        })
-    }
-
-    fn extra(&self) -> Vec<String> {
-        self.0.extra.iter().flatten().map(ToString::to_string).collect()
-    }
-
-    fn configuration(&self, py: Python<'_>) -> PyResult<Configuration> {
-        let points = self.0.points.clone();
-        run(py, |_| bimonotone::Configuration::new(points).map(Configuration))
-    }
 }
 
 #[pyclass(frozen, eq, module = "bimonotone._native")]
@@ -79,12 +30,12 @@ pub struct Configuration(pub bimonotone::Configuration);
 impl Configuration {
     #[staticmethod]
     fn grid(py: Python<'_>, rows: usize, cols: usize) -> PyResult<Self> {
-        py.detach(|| bimonotone::Configuration::grid(rows, cols)).map(Self).map_err(exception)
+        run(py, move |_| bimonotone::Configuration::grid(rows, cols).map(Self))
     }
 
     #[staticmethod]
     fn two_row(py: Python<'_>, top: usize, bottom: usize) -> PyResult<Self> {
-        py.detach(|| bimonotone::Configuration::two_row(top, bottom)).map(Self).map_err(exception)
+        run(py, move |_| bimonotone::Configuration::two_row(top, bottom).map(Self))
     }
 
     fn lattice(&self, py: Python<'_>) -> PyResult<Self> {
@@ -92,8 +43,8 @@ impl Configuration {
         run(py, move |_| points.lattice().map(Self))
     }
 
-    fn points(&self) -> Vec<(String, String)> {
-        self.0.points().map(texts).collect()
+    fn points(&self, start: usize, stop: usize) -> Vec<(String, String)> {
+        (start..stop).map_while(|index| self.0.point(index)).map(texts).collect()
     }
 
     fn size(&self) -> usize {
@@ -108,41 +59,23 @@ impl Configuration {
         self.0.hull().into()
     }
 
-    /// The subdivision that the cells form, or the fault's name, cells and message.
-    #[expect(clippy::type_complexity, reason = "it crosses as a tuple")]
-    fn check(
-        &self,
-        py: Python<'_>,
-        cells: String,
-    ) -> PyResult<(Option<Subdivision>, Option<(&'static str, Vec<usize>, String)>)> {
+    /// `cells` is an input as the program takes it, or with `is_contents`, the text of a file.
+    fn check(&self, py: Python<'_>, cells: String, is_contents: bool) -> PyResult<Vec<Checked>> {
         let points = self.0.clone();
-        let checked = run(py, move |_| {
-            let first = CellsReader::new(std::io::Cursor::new(cells)).next().transpose()?;
-            Ok(first.map_or_else(
-                || bimonotone::Subdivision::new(&points, [[0; 0]; 0]),
-                |cells| cells.check(&points),
-            ))
-        })?;
-        Ok(match checked {
+        let check = move |cells: bimonotone::Cells| match cells.check(&points) {
             Ok(subdivision) => (Some(Subdivision(subdivision)), None),
             Err(fault) => (None, Some((fault.name(), fault.cells().into(), fault.to_string()))),
-        })
-    }
-
-    fn read_cells(&self, py: Python<'_>, source: String) -> PyResult<Vec<Subdivision>> {
-        let points = self.0.clone();
-        let checked: Vec<_> =
-            run(py, move |_| CellsReader::open(&source)?.map(|cells| Ok(cells?.check(&points))).collect())?;
-        let valid = |(found, number): (Result<_, bimonotone::Fault>, u64)| {
-            found
-                .map(Subdivision)
-                .map_err(|fault| InputError::new_err(format!("entry {number} is not a subdivision: {fault}")))
         };
-        checked.into_iter().zip(1..).map(valid).collect()
+        run(py, move |_| {
+            let reader =
+                if is_contents { CellsReader::new(Cursor::new(cells)) } else { CellsReader::open(&cells)? };
+            reader.map(|cells| cells.map(&check)).collect()
+        })
     }
 
     fn draw(
         &self,
+        py: Python<'_>,
         subdivisions: Vec<PyRef<'_, Subdivision>>,
         labels: bool,
         per_row: usize,
@@ -152,9 +85,12 @@ impl Configuration {
             .iter()
             .try_for_each(|subdivision| sheet.add(subdivision.0.clone()))
             .map_err(exception)?;
-        Ok(Picture(sheet.picture()))
+        Picture::draw(py, move || Ok(sheet.picture()))
     }
 }
+
+/// The subdivision that some cells form, or their fault's name, cells and message.
+type Checked = (Option<Subdivision>, Option<(&'static str, Vec<usize>, String)>);
 
 #[pyclass(frozen, module = "bimonotone._native")]
 pub struct Subdivision(pub bimonotone::Subdivision);
@@ -217,15 +153,28 @@ impl Subdivision {
 }
 
 #[pyclass(frozen, module = "bimonotone._native")]
-pub struct Tent(bimonotone::Tent);
+pub struct Tent(Arc<bimonotone::Tent>);
 
 #[pymethods]
 impl Tent {
+    /// Without `heights`, they are the extra column of `data`.
     #[new]
-    fn new(py: Python<'_>, points: &Configuration, heights: Vec<String>, lower: bool) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        points: &Configuration,
+        data: &Data,
+        heights: Option<Numbers>,
+        lower: bool,
+    ) -> PyResult<Self> {
+        let heights = match heights {
+            Some(heights) => data.numbers(py, heights, "height")?,
+            None => data.rows.extra.clone().unwrap_or_default(),
+        };
         let points = points.0.clone();
         let signed = move |height: Number| if lower { -height } else { height };
-        run(py, move |_| bimonotone::Tent::new(&points, numbers(&heights)?.into_iter().map(signed)).map(Self))
+        run(py, move |_| {
+            bimonotone::Tent::new(&points, heights.into_iter().map(signed)).map(|tent| Self(Arc::new(tent)))
+        })
     }
 
     fn subdivision(&self) -> Subdivision {
@@ -245,21 +194,8 @@ impl Tent {
         self.0.supermodularity_violation().map(Into::into)
     }
 
-    fn draw(&self, labels: bool) -> Picture {
-        Picture(self.0.picture(labels))
-    }
-}
-
-#[pyclass(frozen, module = "bimonotone._native")]
-pub struct Picture(pub bimonotone::Picture);
-
-#[pymethods]
-impl Picture {
-    fn svg(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(String::from_utf8(py.detach(|| self.0.render(PictureFormat::Svg)).map_err(exception)?)?)
-    }
-
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.0.save(path)).map_err(exception)
+    fn draw(&self, py: Python<'_>, labels: bool) -> PyResult<Picture> {
+        let tent = Arc::clone(&self.0);
+        Picture::draw(py, move || Ok(tent.picture(labels)))
     }
 }

@@ -5,7 +5,9 @@
 mod families;
 mod fits;
 mod geometry;
+mod input;
 mod jobs;
+mod pictures;
 
 use pyo3::prelude::*;
 
@@ -20,6 +22,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_class::<jobs::Resources>()?;
+    module.add_class::<input::Data>()?;
+    module.add_class::<pictures::Picture>()?;
     geometry::register(module)?;
     families::register(module)?;
     fits::register(module)

@@ -138,7 +138,7 @@ impl Family {
 
     /// The number of members in one [`shard`](Self::shard). This spreads a regular count over machines.
     pub fn count_shard(&self, shard: Shard) -> Result<Count> {
-        if self.needs_regularity_tests() && self.forbidden_side().is_none() {
+        if self.is_tested() {
             let test =
                 |walk: &Walk, options: &Options| is_regular(&self.configuration, walk.cells(), options);
             return self.count_tested(shard, &test, &self.options.started()).map(Count);
@@ -169,6 +169,20 @@ impl Family {
         self.configuration.falling_hull_side().filter(|_| !self.flags.all)
     }
 
+    /// Whether the count tests members one by one, so that shards divide its work.
+    #[doc(hidden)]
+    pub fn is_tested(&self) -> bool {
+        self.needs_regularity_tests() && self.forbidden_side().is_none()
+    }
+
+    /// Whether the count is a sweep, so that residues divide its work.
+    #[doc(hidden)]
+    pub fn is_swept(&self) -> bool {
+        !self.needs_regularity_tests()
+            && self.forbidden_side().is_none()
+            && Shortcut::find(&self.configuration, self.flags).is_none()
+    }
+
     fn needs_regularity_tests(&self) -> bool {
         self.flags.regular && !all_are_regular(&self.configuration)
     }
@@ -176,7 +190,9 @@ impl Family {
     /// The flip graph of the members, which must be the full triangulations, bimonotone or all.
     pub fn flip_graph(&self) -> Result<FlipGraph> {
         if !self.flags.is_full_triangulations() || self.flags.regular {
-            return Err(Error::input("a flip graph is built on all full triangulations, regular or not"));
+            return Err(Error::input(
+                "a flip graph is built on the family of --triangulations --full, without --regular",
+            ));
         }
         let size = if self.forbidden_side().is_some() {
             0.0
@@ -245,22 +261,24 @@ fn fastest_count(
     checkpoint: Option<&Checkpoint>,
     options: &Options,
 ) -> Result<UBig> {
-    match count_without_sweep(configuration, flags, options)? {
-        Some(count) => Ok(count),
+    match Shortcut::find(configuration, flags) {
+        Some(Shortcut::TwoRows(top, bottom)) => turns::count(top, bottom, flags, options),
+        Some(Shortcut::Chords(ring)) => ring.count(flags, options),
         None => Sweep::new(configuration, flags, true, options)?.count(checkpoint),
     }
 }
 
-/// The count, if the points have a shape that needs no sweep.
-fn count_without_sweep(
-    configuration: &Configuration,
-    flags: Flags,
-    options: &Options,
-) -> Result<Option<UBig>> {
-    if let Some((top, bottom)) = turns::recognise(configuration)
-        && let Some(count) = turns::count(top, bottom, flags, options)?
-    {
-        return Ok(Some(count));
+/// The shapes that are counted without a sweep.
+enum Shortcut<'a> {
+    TwoRows(usize, usize),
+    Chords(Ring<'a>),
+}
+
+impl<'a> Shortcut<'a> {
+    fn find(configuration: &'a Configuration, flags: Flags) -> Option<Self> {
+        match turns::recognise(configuration).filter(|_| flags.full || !flags.triangulations) {
+            Some((top, bottom)) => Some(Self::TwoRows(top, bottom)),
+            None => Ring::recognise(configuration).map(Self::Chords),
+        }
     }
-    Ring::recognise(configuration).map(|ring| ring.count(flags, options)).transpose()
 }

@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard, count_without_sweep};
+use super::{Family, Method, Shard};
 use crate::{
     error::{Error, Result},
     number::Count,
@@ -34,13 +34,10 @@ impl Family {
         if !(2..=1 << 63).contains(&modulus) {
             return Err(Error::input(format!("the modulus must be from 2 to 2^63, not {modulus}")));
         }
-        if self.needs_regularity_tests() || self.forbidden_side().is_some() {
+        if !self.is_swept() {
             return Ok(self.count()?.0 % modulus);
         }
         let options = self.options.started();
-        if let Some(count) = count_without_sweep(&self.configuration, self.flags, &options)? {
-            return Ok(count % modulus);
-        }
         let checkpoint = self.checkpoint(Shard::WHOLE, Method::Auto, &options)?;
         Ok(Sweep::new(&self.configuration, self.flags, true, &options)?
             .residues(&[modulus], checkpoint.as_ref())?[0])

@@ -113,6 +113,11 @@ impl Configuration {
         (0..self.len()).map(|index| self.plane().point(index).map(Number))
     }
 
+    /// The point with this index, if there is one.
+    pub fn point(&self, index: usize) -> Option<Point> {
+        (index < self.len()).then(|| self.plane().point(index).map(Number))
+    }
+
     /// How many points repeat an earlier one.
     pub fn repeats(&self) -> usize {
         self.len() - self.sorted().len()

@@ -117,7 +117,12 @@ fn plans(
         let chains = Chains::new(&view, flags, false, budget, options)?;
         budget.require("this count", 4.0 * chains.largest_block() as f64)?;
         budget.require("planning this count", chains.joints() * size_of::<program::Step>() as f64)?;
-        Ok((chains.cost(), chains))
+        let cost = chains.cost();
+        // Compiling would find this too, but slowly. With all slopes, the cost is within a few bits of the work.
+        if flags.all && cost > 1e9 * passes::MAX_WORK as f64 {
+            return Err(passes::too_much_work(cost));
+        }
+        Ok((cost, chains))
     };
     let (mut plans, mut refusal) = (Vec::new(), None);
     for outcome in View::each(configuration, flags).map(plan) {

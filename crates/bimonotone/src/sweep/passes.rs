@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// A pass with more work would take weeks. The error bound of the pass in doubles also rests on this.
-const MAX_WORK: u64 = 1 << 50;
+pub(super) const MAX_WORK: u64 = 1 << 50;
 /// Work between two looks at the clock and the cancel flag.
 const SLICE: u64 = 1 << 21;
 /// A pass with less work is over before a thread has started.
@@ -37,6 +37,13 @@ type Pass = Vec<u64>;
 /// The width of a pass's words, in units of 32 bits.
 fn lanes(pass: &[u64]) -> usize {
     if pass.first().is_some_and(|&modulus| modulus < 1 << 31) { pass.len() } else { 2 }
+}
+
+pub(super) fn too_much_work(work: f64) -> Error {
+    let work = work.min(1e19);
+    Error::limit(format!(
+        "this count is out of reach: each pass would take over {work:.0e} additions; use fewer points"
+    ))
 }
 
 pub(super) struct Passes<'a> {
@@ -74,10 +81,7 @@ impl<'a> Passes<'a> {
         };
         this.require_lanes(1)?;
         if work > MAX_WORK {
-            let work = work as f64;
-            return Err(Error::limit(format!(
-                "this count is out of reach: each pass would take over {work:.0e} additions; use fewer points"
-            )));
+            return Err(too_much_work(work as f64));
         }
         Ok(this)
     }

@@ -33,24 +33,21 @@ pub(crate) fn recognise(configuration: &Configuration) -> Option<(usize, usize)>
     })
 }
 
-/// The size of the family on P(top, bottom), or `None` for triangulations that need not be full.
-pub(crate) fn count(top: usize, bottom: usize, flags: Flags, options: &Options) -> Result<Option<UBig>> {
+/// The size of the family on P(top, bottom). If it is of triangulations, they must be full.
+pub(crate) fn count(top: usize, bottom: usize, flags: Flags, options: &Options) -> Result<UBig> {
     let (i, j) = (top as i128 - 1, bottom as i128 - 1);
     let (up, down) = match (flags.triangulations, flags.full) {
         (false, false) => (1, 2),
         (false, true) => (2, 1),
-        (true, true) => (1, 1),
-        (true, false) => return Ok(None),
+        (true, _) => (1, 1),
     };
     if !flags.all && i < j {
-        return Ok(Some(UBig::ZERO));
+        return Ok(UBig::ZERO);
     }
     if !flags.all && flags.full && j > 0 {
         // Here diagonal steps may run along the diagonal, and the paths that cross it are counted by reflection.
         let paths = |top, bottom| count(top, bottom, flags.all(true), options);
-        return Ok(paths(top, bottom)?
-            .zip(paths(top + 1, bottom - 1)?)
-            .map(|(all, crossing)| all - crossing));
+        return Ok(paths(top, bottom)? - paths(top + 1, bottom - 1)?);
     }
     let terms = i.min(j) + 1;
     options.budget().require("this count", 100.0 * terms as f64 + (i + j) as f64)?;
@@ -63,7 +60,7 @@ pub(crate) fn count(top: usize, bottom: usize, flags: Flags, options: &Options) 
     };
     let Split { sum, divisor, .. } = Split::over(0, terms, &term, options)?;
     let doublings = if flags.full { 0 } else { (i + j - 1) as usize };
-    Ok(Some(((sum << doublings) / (divisor * if flags.all { 1 } else { i })).unsigned_abs()))
+    Ok(((sum << doublings) / (divisor * if flags.all { 1 } else { i })).unsigned_abs())
 }
 
 /// A stretch of a hypergeometric series, by binary splitting: it adds up to `sum / divisor` times its first
