@@ -63,20 +63,35 @@ impl<'a> Layout<'a> {
                 (first_data_row(table, &numeric, width, reader.header).min(end), end)
             }
         };
-        // A row that names the columns may well hold numbers.
-        if let Some(title) = rows(0..start).rfind(|&row| row.width() != width && numbers_in(row) >= 2) {
-            reader
-                .options
-                .note(&format!("line {} holds numbers, but is ignored as a title", title.position(0).line));
-        }
-        if end < table.len() {
-            reader
-                .options
-                .note(&format!("the text from line {} on is ignored", table.row(end).position(0).line));
-        }
         let mut layout = Self { table, reader, body: start..end, headers: Vec::new(), width };
+        layout.note_doubts();
         layout.find_headers();
         Ok(layout)
+    }
+
+    /// Tells of the lines at either end that may be meant otherwise than they are read.
+    fn note_doubts(&self) {
+        let (table, Range { start, end }) = (self.table, self.body.clone());
+        let note =
+            |row: Row, text: &str| self.reader.options.note(&format!("line {} {text}", row.position(0).line));
+        // A row that names the columns may well hold numbers.
+        let could_be_data = |&row: &Row| row.width() != self.width && numbers_in(row) >= 2;
+        if let Some(title) = (0..start).map(|row| table.row(row)).rfind(could_be_data) {
+            note(title, "holds numbers, but is ignored as a title");
+        }
+        let is_summary = |field: &str| {
+            ["total", "totals", "grand total", "sum", "mean", "average"]
+                .iter()
+                .any(|word| field.trim_end_matches(':').eq_ignore_ascii_case(word))
+        };
+        if let Some(last) =
+            (end > start).then(|| table.row(end - 1)).filter(|row| row.fields().any(is_summary))
+        {
+            note(last, "looks like a summary, but is read as a row; remove it if it is one");
+        }
+        if end < table.len() {
+            note(table.row(end), "and all after it are ignored as text");
+        }
     }
 
     fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {

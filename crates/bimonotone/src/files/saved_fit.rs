@@ -36,7 +36,6 @@ struct Saved {
     header: Header,
     model: String,
     names: [String; 2],
-    #[serde(default)]
     flipped: [bool; 2],
     mean_log_likelihood: f64,
     observations: usize,

@@ -108,6 +108,7 @@ fn a_skipped_line_that_could_be_a_row_gets_a_note() {
     };
     assert!(notes("id,x,y\n#1,0,0\nb,4,0\nc,4,4\nd,0,4\n").starts_with("line 2 is ignored"));
     assert!(notes("origin 0 0\n4 0\n4 4\n0 4\n").starts_with("line 1 holds numbers"));
+    assert!(notes("a,4,0\nb,4,4\nc,0,4\nTotal,8,8\n").starts_with("line 4 looks like a summary"));
     assert_eq!(notes("The survey of 2024\n# 1 1\n#2 2\n4 0\n4 4\n0 4\n"), "");
 }
 
