@@ -16,9 +16,11 @@ def count(job: str, threads: int) -> list[str]:
 def paths() -> None:
     """The tuned paths beside the general sweep, on one thread."""
     rows = []
-    for job in ["8x8", "9x9", f"9x9 {FULL}", f"11x11 {FULL}", f"8x8 {FULL} --all", f"6x13 {FULL} --all"]:
+    grids = ["8x8", "9x9", f"9x9 {FULL}", f"11x11 {FULL}", f"8x8 {FULL} --all", f"6x13 {FULL} --all"]
+    parabola = str([[x, x * x] for x in range(28)]).replace(" ", "")
+    for name, job in [*((f"`{job}`", job) for job in grids), ("28 points on a parabola", parabola)]:
         tuned, general = compare(count(job, 1), [*count(job, 1), "--method", "sweep"])
-        rows.append([f"`{job}`", tuned.cost(), general.cost(), f"{general.seconds / tuned.seconds:.1f}"])
+        rows.append([name, tuned.cost(), general.cost(), f"{general.seconds / tuned.seconds:.1f}"])
     table(["count", "tuned", "general sweep", "ratio"], rows)
 
 

@@ -178,7 +178,8 @@ class Density:
         return Picture(self._native.draw(shown, tent), partial(self.draw, data=data, tent=tent))
 
     def __repr__(self) -> str:
-        return f"<Density, {self.model}, with {len(self._saved['cells'])} cells and mean log-likelihood {self.mean_log_likelihood:.6f}>"
+        cells, likelihood = len(self._saved["cells"]), self.mean_log_likelihood
+        return f"<Density, {self.model}, with {cells} cells and mean log-likelihood {likelihood:.6f}>"
 
     def _repr_svg_(self) -> str:
         return self.draw()._repr_svg_()

@@ -12,9 +12,11 @@ use crate::{
 
 /// Measure or export the flip graph of the full triangulations
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  bimonotone flips 4x4\n  bimonotone flips 3x3 --all -o flips.graphml\n  bimonotone sample 4x4 --triangulations --full | bimonotone flips 4x4 --from -"
-)]
+#[command(after_help = "\
+Examples:
+  bimonotone flips 4x4
+  bimonotone flips 3x3 --all -o flips.graphml
+  bimonotone sample 4x4 --triangulations --full | bimonotone flips 4x4 --from -")]
 pub struct Arguments {
     /// Allow sides of any slope
     #[arg(long)]

@@ -101,7 +101,10 @@ pub(super) fn decode(bytes: &[u8], options: &Options) -> Result<String> {
     let text = text.replace("\r\n", "\n");
     if let Some(at) = text.split(['\n', '\r']).position(|line| is_comment(line) && could_be_a_row(line)) {
         let line = at + 1;
-        options.note(&format!("line {line} is ignored as a comment, like each that starts with #; if it is a row, put its label in quotes"));
+        options.note(&format!(
+            "line {line} is ignored as a comment, like each that starts with #; \
+             if it is a row, put its label in quotes"
+        ));
     }
     let lines = text.split(['\n', '\r']).map(|line| if is_comment(line) { "" } else { line });
     Ok(lines.collect::<Vec<_>>().join("\n"))
