@@ -30,14 +30,16 @@ def count(family: Family, client: Client | None = None, *, shards: int = 64) -> 
 
     A count that needs no sweep, as for two rows, has no parts, and runs in this process.
     """
+    if client is None:
+        return family.count()
     task = family._on_one_thread()
-    if client is not None and family._native.is_tested():
+    if family._native.is_tested():
         return sum(_results(client, _count_shard, ((task, shard) for shard in _shards(shards))))
-    if client is not None and family._native.is_swept():
-        return family.join_residues(
-            _results(client, Family.residue, ((task, modulus) for modulus in family.moduli()))
-        )
-    return family.count()
+    if not family._native.is_swept():
+        return family.count()
+    moduli = family.moduli()
+    residues = _results(client, Family.residue, ((task, modulus) for modulus in moduli))
+    return family.join_residues(dict(zip(moduli, residues, strict=True)))
 
 
 def table(

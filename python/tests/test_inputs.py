@@ -36,6 +36,7 @@ SWAPPED = pd.DataFrame(TENTHS, columns=["x", "y"])[["y", "x"]]
 def test_every_form_of_points_is_exact(data):
     points = bm.points(data)
     assert (len(points), points[5], points[-1]) == (9, (Fraction(3, 10), Fraction(1, 5)), list(points)[8])
+    assert bm.subdivisions(points).count() == 528
 
 
 def test_numbers_may_have_more_digits_than_python_prints():

@@ -115,8 +115,6 @@ impl Density {
 
     fn draw(&self, py: Python<'_>, data: Option<&Observations>, tent: bool) -> PyResult<Picture> {
         let (density, data) = (self.0.clone(), data.map(|data| data.0.clone()));
-        Picture::draw(py, move || {
-            Ok(if tent { density.tent_picture() } else { density.picture(data.as_ref()) })
-        })
+        Picture::draw(py, move || if tent { density.tent_picture() } else { density.picture(data.as_ref()) })
     }
 }

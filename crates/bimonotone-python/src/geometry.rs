@@ -85,7 +85,7 @@ impl Configuration {
             .iter()
             .try_for_each(|subdivision| sheet.add(subdivision.0.clone()))
             .map_err(exception)?;
-        Picture::draw(py, move || Ok(sheet.picture()))
+        Picture::draw(py, move || sheet.picture())
     }
 }
 
@@ -196,6 +196,6 @@ impl Tent {
 
     fn draw(&self, py: Python<'_>, labels: bool) -> PyResult<Picture> {
         let tent = Arc::clone(&self.0);
-        Picture::draw(py, move || Ok(tent.picture(labels)))
+        Picture::draw(py, move || tent.picture(labels))
     }
 }

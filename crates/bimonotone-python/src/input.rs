@@ -52,16 +52,19 @@ pub struct Data {
 impl Data {
     /// `role` is what one of them is called.
     pub fn numbers(&self, py: Python<'_>, numbers: Numbers, role: &str) -> PyResult<Vec<Number>> {
-        let parse = |(at, text): (usize, &String)| {
-            text.parse().map_err(|error| {
-                let error = exception(error);
-                PyErr::from_type(error.get_type(py), format!("{role} {at}: {}", error.value(py)))
-            })
-        };
-        match (numbers, self.reader.clone()) {
-            (Numbers::Texts(texts), _) => texts.iter().enumerate().map(parse).collect(),
-            (Numbers::Source(source), reader) => {
+        match numbers {
+            Numbers::Source(source) => {
+                let reader = self.reader.clone();
                 run(py, move |options| reader.with_options(options).numbers(&source))
+            }
+            Numbers::Texts(texts) => {
+                let parse = |(at, text): (usize, &String)| text.parse().map_err(|error| (at, error));
+                let parsed: Result<Vec<Number>, _> =
+                    run(py, move |_| Ok(texts.iter().enumerate().map(parse).collect()))?;
+                parsed.map_err(|(at, error)| {
+                    let error = exception(error);
+                    PyErr::from_type(error.get_type(py), format!("{role} {at}: {}", error.value(py)))
+                })
             }
         }
     }

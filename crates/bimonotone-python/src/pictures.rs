@@ -13,9 +13,9 @@ pub struct Picture(Arc<bimonotone::Picture>);
 impl Picture {
     pub fn draw(
         py: Python<'_>,
-        draw: impl FnOnce() -> bimonotone::Result<bimonotone::Picture> + Send + 'static,
+        draw: impl FnOnce() -> bimonotone::Picture + Send + 'static,
     ) -> PyResult<Self> {
-        run(py, |_| draw().map(|picture| Self(Arc::new(picture))))
+        run(py, |_| Ok(Self(Arc::new(draw()))))
     }
 }
 

@@ -163,7 +163,7 @@ impl Run {
         let Some(walk) = self.walk.as_mut().filter(|_| self.left != Some(UBig::ZERO)) else {
             return Ok(None);
         };
-        let found = walk.advance(options).inspect_err(|_| self.left = Some(UBig::ZERO))?;
+        let found = walk.advance(options)?;
         self.left.iter_mut().for_each(|left| *left -= 1u8);
         Ok(found.then_some(walk))
     }
@@ -179,24 +179,26 @@ impl Members {
     /// For long lists this is several times as fast as printing each [`Subdivision`].
     pub fn append_next(&mut self, text: &mut String) -> Result<bool> {
         if self.sieve.is_some() {
-            return Ok(self.try_next()?.map(|member| text.push_str(&member.to_string())).is_some());
+            return Ok(self.next().transpose()?.map(|member| text.push_str(&member.to_string())).is_some());
         }
-        Ok(self.run.advance(&self.options)?.map(|walk| walk.append_json(text)).is_some())
+        let found =
+            self.run.advance(&self.options).map(|walk| walk.map(|walk| walk.append_json(text)).is_some());
+        found.inspect_err(|_| self.end())
     }
 
     fn try_next(&mut self) -> Result<Option<Subdivision>> {
         let mut source = || Ok(self.run.advance(&self.options)?.map(|walk| walk.member()));
         let Some(sieve) = &mut self.sieve else { return source() };
         loop {
-            match sieve.next(&mut source, &self.options) {
-                Ok(Some((_, false))) => {}
-                Ok(tested) => return Ok(tested.map(|tested| tested.0)),
-                Err(error) => {
-                    (self.run.walk, self.sieve) = (None, None);
-                    return Err(error);
-                }
+            match sieve.next(&mut source, &self.options)? {
+                Some((_, false)) => {}
+                tested => return Ok(tested.map(|tested| tested.0)),
             }
         }
+    }
+
+    fn end(&mut self) {
+        (self.run.walk, self.sieve) = (None, None);
     }
 }
 
@@ -204,7 +206,7 @@ impl Iterator for Members {
     type Item = Result<Subdivision>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.try_next().transpose()
+        self.try_next().inspect_err(|_| self.end()).transpose()
     }
 }
 

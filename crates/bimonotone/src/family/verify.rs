@@ -165,7 +165,6 @@ impl Family {
 
     fn by_other_sweep(&self, count: &Count, method: Method) -> Result<Recount> {
         let first = Sweep::new(&self.configuration, self.flags, method == Method::Auto, &self.options)?;
-
         let moduli = residues::spare_primes();
         let run = |sweep: &Sweep, route: &str, independence, reason| {
             // Saved residues only speak for the steps that made them.

@@ -33,7 +33,7 @@ pub(super) fn table(text: &str, least_columns: usize, decimal: Option<Decimal>) 
 /// Rows with enough numbers, then the share of fields that are numbers, then whether all rows are equally long.
 fn score(table: &Table, least_columns: usize) -> (usize, usize, bool) {
     let rows = || (0..table.len()).map(|row| table.row(row));
-    let numbers = || rows().map(|row| row.fields().filter(|field| numbers::is_number(field)).count());
+    let numbers = || rows().map(|row| row.numbers());
     let filled = rows().flat_map(|row| row.fields()).filter(|field| !numbers::is_missing(field)).count();
     let even = rows().all(|row| row.len == table.row(0).len);
     (

@@ -75,7 +75,7 @@ impl<'a> Layout<'a> {
         let note =
             |row: Row, text: &str| self.reader.options.note(&format!("line {} {text}", row.position(0).line));
         // A row that names the columns may well hold numbers.
-        let could_be_data = |&row: &Row| row.width() != self.width && numbers_in(row) >= 2;
+        let could_be_data = |&row: &Row| row.width() != self.width && row.numbers() >= 2;
         if let Some(title) = (0..start).map(|row| table.row(row)).rfind(could_be_data) {
             note(title, "holds numbers, but is ignored as a title");
         }
@@ -338,10 +338,6 @@ fn parse(field: &str, mark: Decimal) -> Result<Number> {
     }
 }
 
-fn numbers_in(row: Row) -> usize {
-    row.fields().filter(|field| is_number(field)).count()
-}
-
 /// Rows above the first complete one are data too, faulty data, unless they are plainly text.
 fn first_data_row(table: &Table, numeric: &[usize], width: usize, header: bool) -> usize {
     let is_complete = |row: Row| numeric.iter().all(|&column| is_number(row.get(column)));
@@ -355,7 +351,7 @@ fn first_data_row(table: &Table, numeric: &[usize], width: usize, header: bool) 
             && (table.syntax == Syntax::Spaces || numeric.contains(&0));
         // Where rows start with a label, one with more or fewer words in it shifts its numbers.
         let is_shifted =
-            row.width() != width && !numeric.contains(&0) && numbers_in(row) >= numeric.len().max(2);
+            row.width() != width && !numeric.contains(&0) && row.numbers() >= numeric.len().max(2);
         has_words && !is_shifted && (is_title || !in_numeric().any(is_number) && !all_missing)
     };
     // pandas numbers unnamed columns from 0, after a blank for its index.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::numbers::is_number;
 use crate::error::{Error, Result};
 
 const MAX_FIELDS: usize = 30_000_000;
@@ -113,6 +114,11 @@ impl<'a> Row<'a> {
 
     pub fn fields(self) -> impl Iterator<Item = &'a str> + Clone {
         (0..self.len).map(move |column| self.get(column))
+    }
+
+    /// How many fields are numbers.
+    pub fn numbers(self) -> usize {
+        self.fields().filter(|field| is_number(field)).count()
     }
 
     /// The length without empty fields at the end.

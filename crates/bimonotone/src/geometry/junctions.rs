@@ -39,7 +39,7 @@ impl Subdivision {
 pub(super) struct End {
     pub at: usize,
     other: usize,
-    pub rightwards: bool,
+    rightwards: bool,
     /// 1 where the side starts, -1 where it stops.
     pub sign: i64,
 }

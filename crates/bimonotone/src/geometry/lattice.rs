@@ -70,7 +70,7 @@ pub(crate) fn narrowest_basis(corners: &[[RBig; 2]]) -> [Functional; 2] {
     loop {
         let shifted = |k: &IBig| [&long[0] + k * &short[0], &long[1] + k * &short[1]];
         // The width is convex in k, and larger than at 0 beyond this reach.
-        let reach = (width(&long).relax() / width(&short).relax()).ceil().abs() * IBig::from(2);
+        let reach = (width(&long) / width(&short)).ceil().abs() * IBig::from(2);
         let (mut low, mut high) = (-reach.clone(), reach);
         while low < high {
             let middle: IBig = (&low + &high) >> 1;

@@ -75,6 +75,11 @@ mod tests {
     }
 
     #[test]
+    fn the_recursion_gives_a_known_value() {
+        assert_eq!(by_recursion(7, 4, false, &Options::default()).unwrap(), 3712);
+    }
+
+    #[test]
     fn the_recursion_keeps_to_the_memory_budget() {
         let refusal = by_recursion(1, 300_000, true, &Options::default().memory(100 << 20)).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Limit);

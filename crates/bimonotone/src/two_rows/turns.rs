@@ -8,7 +8,7 @@
 use dashu_int::{IBig, UBig, ops::UnsignedAbs};
 
 use crate::{
-    error::Result,
+    error::{Error, Result},
     geometry::{Configuration, Flags},
     options::Options,
 };
@@ -39,7 +39,10 @@ pub(crate) fn count(top: usize, bottom: usize, flags: Flags, options: &Options) 
     let (up, down) = match (flags.triangulations, flags.full) {
         (false, false) => (1, 2),
         (false, true) => (2, 1),
-        (true, _) => (1, 1),
+        (true, true) => (1, 1),
+        (true, false) => {
+            return Err(Error::mismatch("no sum over turns counts these triangulations; please report this"));
+        }
     };
     if !flags.all && i < j {
         return Ok(UBig::ZERO);

@@ -165,7 +165,7 @@ fn residues_are_those_of_the_count() {
                 .fold(0, |rest, digit| (rest * 10 + u128::from(digit - b'0')) % u128::from(modulus));
             assert_eq!(u128::from(family.residue(modulus).unwrap()), expected);
         }
-        let residues: Vec<_> = family
+        let mut residues: Vec<_> = family
             .moduli()
             .unwrap()
             .into_iter()
@@ -178,6 +178,8 @@ fn residues_are_those_of_the_count() {
             wrong[at].1 = (wrong[at].1 + 1) % wrong[at].0;
             assert_eq!(family.join_residues(&wrong).unwrap_err().kind(), ErrorKind::Mismatch);
         }
+        residues.push((1_000_000_007, (family.residue(1_000_000_007).unwrap() + 1) % 1_000_000_007));
+        assert_eq!(family.join_residues(&residues).unwrap_err().kind(), ErrorKind::Mismatch);
     }
 }
 
