@@ -92,8 +92,8 @@ class _Distribution:
 
         Contours and curves have labels, so `legend()` on the axes gives a key.
         """
-        layers = json.loads(self._native.layers(*self._plot_of(data, style)))
-        is_smoothed = self._values is not self._native
+        shown, settings, is_smoothed = self._plot_of(data, style)
+        layers = json.loads(self._native.layers(shown, settings, is_smoothed))
         return draw_on(ax, layers, [self._native.range(axis) for axis in (0, 1)], style, is_smoothed)
 
     def _plot_of(self, data: Table | None, style: Style) -> tuple[_Observations | None, dict[str, Any], bool]:

@@ -90,11 +90,9 @@ fn describe_json(path: &str, value: &Value, facts: &mut BTreeSet<String>) {
         }
     };
     facts.insert(format!("{path}: {kind}"));
-    // A fit's gap has always been null where none is known, and a fit of a few points knows none.
-    facts.extend((path.ends_with(".gap") && value.is_null()).then(|| format!("{path}: number")));
 }
 
-/// Between them, these print every key.
+/// Between them, these print every key. `MANY` stands for so many points that a fit of them has a gap.
 const JSON_COMMANDS: &[&str] = &[
     "count 3x3 --verify",
     "count 3x3 --moduli",
@@ -114,6 +112,8 @@ const JSON_COMMANDS: &[&str] = &[
     "tent 2x2 --heights [0,1,1,0]",
     "fit [[0,0],[2,0],[0,2],[2,2],[1,1]]",
     "fit [[0,0],[2,0],[0,2],[2,2],[1,1]] --model both",
+    "fit MANY --tolerance 0.1",
+    "fit MANY --tolerance 0.1 --model both",
     "density evaluate ../bimonotone/tests/data/fit-v1.json [[9,7.5],[-99,-99]]",
     "density sample ../bimonotone/tests/data/fit-v1.json --seed 1",
     "density marginal ../bimonotone/tests/data/fit-v1.json --axis x",
@@ -126,7 +126,9 @@ const JSON_COMMANDS: &[&str] = &[
 #[test]
 fn released_json_keys_are_kept() {
     let mut facts = BTreeSet::new();
+    let many: Vec<[u32; 2]> = (0..1500).map(|at| [at % 50, at % 50 + at / 50]).collect();
     for line in JSON_COMMANDS {
+        let line = line.replace("MANY", &serde_json::to_string(&many).unwrap());
         let words: Vec<&str> = ["bimonotone"].into_iter().chain(line.split(' ')).chain(["--json"]).collect();
         let mut out = Vec::new();
         // Some of these end with status 1 or 3, and still print.

@@ -229,13 +229,14 @@ impl Mesh {
     ) -> Vec<Vec<usize>> {
         let mut bends: Vec<Bend> =
             (0..self.folds.len()).map(|fold| if flat(fold) { Bend::Forbidden } else { Bend::Flat }).collect();
+        let mut slacks = vec![0.0; self.folds.len()];
         for Hinge { folds, terms, .. } in &self.hinges {
             let is_flat = |&fold: &usize| bends[fold] == Bend::Flat;
             if folds.iter().all(|fold| is_flat(fold) || flat(*fold))
                 && let Some(fold) = folds.iter().copied().find(is_flat)
             {
-                bends[fold] =
-                    Bend::of(terms.iter().map(|&(pole, factor)| factor * values[pole]).sum(), least);
+                slacks[fold] = terms.iter().map(|&(pole, factor)| factor * values[pole]).sum();
+                bends[fold] = Bend::of(slacks[fold], least);
             }
         }
         let plane = &poles.plane;
@@ -265,10 +266,13 @@ impl Mesh {
                 };
                 let Some([from, to]) = sides(&cut).find(too_wide) else { continue };
                 let gap = (1..star.len()).map(|step| (from + step) % star.len()).take_while(|&ray| ray != to);
-                // The last fold within a half-turn narrows the gap most.
                 let flat = || gap.clone().filter(|&ray| bends[star[ray].0] == Bend::Flat);
                 let within = flat().filter(|&ray| plane.turn(pole, star[from].1, star[ray].1) != Turn::Right);
-                let (changed, bend) = match within.last().or(flat().next()) {
+                // A fold that bends a little may be the missing side. Cutting one that is pressed flat would hide its
+                // multiplier from the patches. Failing that, the last fold within a half-turn narrows the gap most.
+                let slack = |ray: &usize| slacks[star[*ray].0];
+                let bent = flat().filter(|ray| slack(ray) > 0.0).max_by(|a, b| slack(a).total_cmp(&slack(b)));
+                let (changed, bend) = match bent.or(within.last()).or(flat().next()) {
                     _ if !may_cut && cut.iter().any(|&ray| bends[star[ray].0] == Bend::Clear) => continue,
                     _ if !may_cut => (cut, Bend::Flat),
                     Some(ray) => (vec![ray], Bend::Clear),
@@ -295,4 +299,31 @@ impl Mesh {
 /// Triangles that fan out from a convex polygon's first corner.
 pub(super) fn fan(corners: &[usize]) -> impl Iterator<Item = [usize; 3]> + '_ {
     corners[1..].windows(2).map(|side| [corners[0], side[0], side[1]])
+}
+
+#[cfg(test)]
+mod tests {
+    use dashu_ratio::RBig;
+
+    use super::*;
+    use crate::fit::Model;
+
+    /// Three planes meet at the centre. The short ray lies inside one, and makes the folds beside it look flat.
+    #[test]
+    fn a_fold_that_is_pressed_flat_is_not_cut() {
+        let star = [[5000, 5000], [10_000, 5000], [0, 10_000], [4995, 5001], [0, 0]];
+        let exact = |point: [i32; 2]| point.map(|part| RBig::from(part) / RBig::from(10_000));
+        let poles = Poles::new(star.map(|point| (exact(point), 1.0)).into(), Model::LogConcave);
+        let [centre, a, b, c, d] =
+            star.map(|point| (0..5).find(|&pole| poles.plane.point(pole) == exact(point)).unwrap());
+        let height = |pole: usize| {
+            let [x, y] = poles.offset(centre, pole);
+            x.min(-y.abs()) - if pole == c { 1e-12 } else { 0.0 }
+        };
+        let mesh = Mesh::new(&poles, vec![[centre, a, b], [centre, b, c], [centre, c, d], [centre, d, a]]);
+        let mut cells = mesh.cells(&poles, &(0..5).map(height).collect::<Vec<_>>(), 1e-2, |_| false);
+        cells.iter_mut().for_each(|cell| cell.sort_unstable());
+        cells.sort();
+        assert_eq!(cells, [vec![0], vec![1, 2], vec![3]]);
+    }
 }

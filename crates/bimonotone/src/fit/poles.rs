@@ -24,6 +24,10 @@ pub(super) struct Poles {
     pub neighbour: Vec<usize>,
     /// The corners of the support.
     pub support: Vec<usize>,
+    /// The samples and those corners are the poles below this. All later ones are crossings that a search has made.
+    pub given: usize,
+    /// For each axis, the samples in their order along it, and along the other where they tie.
+    pub orders: [Vec<usize>; 2],
     /// Each pole's rank among the samples' x and among their y, and the pole for each such pair.
     ranks: Vec<[usize; 2]>,
     by_ranks: HashMap<[usize; 2], usize>,
@@ -45,14 +49,17 @@ impl Poles {
         let order: Vec<usize> = order.into_iter().map(|at| at as usize).collect();
         let (plane, len) = (plane(&order), samples.len());
         let mut ranks = vec![[0; 2]; len];
-        let extremes = [0, 1].map(|axis| {
+        let orders = [0, 1].map(|axis| {
             let mut along = sorted.clone();
-            along.sort_by(|&a, &b| plane.compare_on(axis, a, b));
+            along.sort_by(|&a, &b| {
+                plane.compare_on(axis, a, b).then_with(|| plane.compare_on(1 - axis, a, b))
+            });
             for (level, rank) in along.chunk_by(|&a, &b| plane.compare_on(axis, a, b).is_eq()).zip(0..) {
                 level.iter().for_each(|&pole| ranks[pole][axis] = rank);
             }
-            [along[0], along[len - 1]]
+            along
         });
+        let extremes = orders.each_ref().map(|along| [along[0], along[len - 1]]);
         let lines = [0, 1].map(|axis| {
             let mut lines = vec![Vec::new(); len];
             ranks.iter().for_each(|rank| lines[rank[1 - axis]].push(rank[axis]));
@@ -63,6 +70,8 @@ impl Poles {
             weights: order.iter().map(|&at| samples[at].1 / mean).collect(),
             neighbour: (0..len).map(|pole| pole.saturating_sub(1)).collect(),
             support: Vec::new(),
+            given: len,
+            orders,
             by_ranks: ranks.iter().copied().zip(0..).collect(),
             span: plane.step().map(|step| step.to_f64().value().recip()),
             ranks,
@@ -74,7 +83,7 @@ impl Poles {
                 poles.crossing(ends[0], ends[1]);
             }
         }
-        poles.support = poles.plane.hull_of((0..poles.len()).collect());
+        (poles.support, poles.given) = (poles.plane.hull_of((0..poles.len()).collect()), poles.len());
         poles
     }
 

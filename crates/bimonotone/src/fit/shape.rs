@@ -65,6 +65,11 @@ pub(super) fn likelihood(poles: &Poles, mesh: &Mesh, values: &[f64]) -> (f64, f6
     (weighted.sum::<f64>() / poles.weights.iter().sum::<f64>() - log_mass, log_mass)
 }
 
+/// Whether the model forbids a bend at a fold: under MTP2, at each that falls.
+fn must_be_flat(poles: &Poles, mesh: &Mesh, model: Model) -> impl Fn(usize) -> bool + Copy {
+    move |fold| model == Model::Mtp2 && poles.plane.falls(mesh.folds[fold].ends[0], mesh.folds[fold].ends[1])
+}
+
 /// The best function of the model on the mesh of a tent, which has the heights `start`.
 pub(super) fn finish(
     poles: &Poles,
@@ -73,9 +78,7 @@ pub(super) fn finish(
     model: Model,
     options: &Options,
 ) -> Result<Shape> {
-    let falls = |fold: usize| {
-        model == Model::Mtp2 && poles.plane.falls(mesh.folds[fold].ends[0], mesh.folds[fold].ends[1])
-    };
+    let falls = must_be_flat(poles, mesh, model);
     let solution = match on_mesh::solve(poles, mesh, falls, start, EXACT, options) {
         Err(error) if options.is_out_of_time(&error) => return Ok(unpolished(poles, mesh, start, model)),
         solution => solution?,
@@ -114,10 +117,7 @@ pub(super) fn finish(
 
 /// The tent itself, with the cells on which it is exactly flat.
 pub(super) fn unpolished(poles: &Poles, mesh: &Mesh, start: &[f64], model: Model) -> Shape {
-    let falls = |fold: usize| {
-        model == Model::Mtp2 && poles.plane.falls(mesh.folds[fold].ends[0], mesh.folds[fold].ends[1])
-    };
-    let cells = mesh.cells(poles, start, ROUNDING, falls);
+    let cells = mesh.cells(poles, start, ROUNDING, must_be_flat(poles, mesh, model));
     Shape::new(poles, cells.iter().map(|cell| mesh.corners(poles, cell)).collect(), start.to_vec())
 }
 

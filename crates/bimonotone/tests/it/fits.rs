@@ -192,6 +192,14 @@ fn gains_that_are_hard_to_see_are_found() {
     }
 }
 
+/// These data first try the log-concave fit, whose crossings must not count as samples in the search that follows.
+#[test]
+fn a_search_after_a_failed_shortcut_finds_the_optimum() {
+    let negated = data("anes-population").into_iter().map(|point| point.map(|part| -part.to_f64()));
+    let report = fit(&exact(negated), Model::Mtp2).report().clone();
+    assert!(report.converged() && (report.mean_log_likelihood + 4.00609918).abs() < 1e-6, "{report:?}");
+}
+
 /// With two values of x, every triangle is thin. A product is opposed, so its MTP2 fit comes by another method.
 #[test]
 fn a_variable_with_two_values_is_fitted_like_any_other() {

@@ -16,9 +16,6 @@ use crate::{
 /// Items in one task of a thread.
 const CHUNK: usize = 32;
 
-/// A lower cost is rounding, from a node whose balance the master hardly sees. It would hide the true bargains.
-const LEAST_COST: f64 = -1e11;
-
 /// All that pricing looks at.
 pub(super) struct Costs<'a> {
     pub poles: &'a Poles,
@@ -54,7 +51,6 @@ impl Costs<'_> {
         let (span, dual) = (difference(from, to), difference(self.node_duals[node], dual));
         let between = self.between([&self.locations[node], &self.master.locations[node]], from, to)?;
         Some(between + (span[0] * dual[0] + span[1] * dual[1]) / square(span))
-            .filter(|cost| *cost > LEAST_COST)
     }
 
     /// A number that looks random, and changes from round to round.

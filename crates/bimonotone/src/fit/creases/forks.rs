@@ -239,13 +239,8 @@ fn sources(
 /// Far out in the tails, where triangles are large, rays compare badly. So draws favour the outermost lines.
 fn drawn(costs: &Costs, count: usize) -> Vec<Source> {
     let rank = |sample: usize| costs.poles.rank(sample);
-    let orders = [0, 1].map(|axis| {
-        let mut order: Vec<usize> = (0..costs.poles.weights.len()).collect();
-        order.sort_by_key(|&sample| [axis, 1 - axis].map(|part| rank(sample)[part]));
-        order
-    });
-    let lines: [Vec<&[usize]>; 2] =
-        [0, 1].map(|axis| orders[axis].chunk_by(|&a, &b| rank(a)[axis] == rank(b)[axis]).collect());
+    let lines: [Vec<&[usize]>; 2] = [0, 1]
+        .map(|axis| costs.poles.orders[axis].chunk_by(|&a, &b| rank(a)[axis] == rank(b)[axis]).collect());
     let [columns, rows] = lines.each_ref().map(Vec::len);
     let draw = |at: usize, axis: usize| {
         let ([share, end], len) =

@@ -58,7 +58,7 @@ impl Nodes {
             known: Vec::new(),
         };
         let mean = |nodes: &Self, value: &dyn Fn(Place) -> f64| {
-            (0..poles.len()).map(|pole| value(nodes.compute(poles, pole))).sum::<f64>() / poles.len() as f64
+            (0..poles.given).map(|pole| value(nodes.compute(poles, pole))).sum::<f64>() / poles.given as f64
         };
         nodes.centre = [0, 1].map(|axis| mean(&nodes, &|place| place[axis]));
         // The density never depends negatively, whatever the data do.
@@ -68,8 +68,9 @@ impl Nodes {
             sides(&poles.support).map(|side| side.map(|pole| nodes.compute(poles, pole))).collect();
         nodes.catch_up(poles);
         let median = |value: &dyn Fn(Place) -> f64| {
-            let mut values: Vec<f64> = nodes.known.iter().map(|known| value(known.0)).collect();
-            *values.select_nth_unstable_by(poles.len() / 2, f64::total_cmp).1
+            let mut values: Vec<f64> =
+                nodes.known[..poles.given].iter().map(|known| value(known.0)).collect();
+            *values.select_nth_unstable_by(poles.given / 2, f64::total_cmp).1
         };
         let middle = [0, 1].map(|axis| median(&|place| place[axis]));
         nodes.bulk = median(&|place| square(difference(middle, place))).sqrt().max(ROUNDING / RESOLUTION);
@@ -81,11 +82,10 @@ impl Nodes {
         /// They stand where the deciles cross, this far from the boundary, and the root of this far from all else.
         const LINES: usize = 10;
         const APART: f64 = 0.1;
-        let [columns, rows] = [0, 1].map(|axis| {
-            let mut order: Vec<usize> = (0..self.samples).collect();
-            order.sort_by_key(|&sample| poles.rank(sample)[axis]);
-            (1..LINES).map(|line| order[line * self.samples / LINES]).collect::<Vec<_>>()
-        });
+        let [columns, rows] = poles
+            .orders
+            .each_ref()
+            .map(|order| (1..LINES).map(|line| order[line * self.samples / LINES]).collect::<Vec<_>>());
         let mut steiner_points = Vec::new();
         for crossing in columns.iter().flat_map(|&column| rows.iter().map(move |&row| [column, row])) {
             let place = self.crossing(poles, crossing);
@@ -94,7 +94,11 @@ impl Nodes {
             });
             let is_far = |other: Place| square(difference(other, place)) > APART;
             if is_inside
-                && self.known.iter().map(|known| known.0).chain(steiner_points.iter().copied()).all(is_far)
+                && self.known[..poles.given]
+                    .iter()
+                    .map(|known| known.0)
+                    .chain(steiner_points.iter().copied())
+                    .all(is_far)
             {
                 steiner_points.push(place);
             }

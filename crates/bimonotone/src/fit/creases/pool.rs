@@ -26,13 +26,13 @@ pub(super) struct Pool {
     pub ends: Vec<usize>,
     /// Columns that were dropped before. If they come back they stay, so the search cannot go round in circles.
     dropped: HashSet<[usize; 2]>,
-    /// The samples and the corners of the support are the poles below this.
+    /// [`Poles::given`].
     given: usize,
 }
 
 impl Pool {
     pub fn new(poles: &mut Poles, nodes: &mut Nodes) -> Self {
-        let (given, mut first) = (poles.len(), Vec::new());
+        let (given, mut first) = (poles.given, Vec::new());
         let neighbours = Neighbours::new(nodes, 0..given);
         for (a, is_above) in (0..given).flat_map(|pole| [(pole, false), (pole, true)]) {
             let joins = |&b: &usize| poles.rises(a, b) == Some(is_above) && nodes.may_join(a, b);

@@ -120,8 +120,7 @@ pub(super) fn candidates(costs: &Costs, rays: &[Rays]) -> Vec<Candidate> {
         square(difference(costs.nodes.place(ray.ends[0][0]), costs.nodes.crossing(poles, ray.ends[1]))).sqrt()
     };
     for axis in 0..2 {
-        let mut order: Vec<usize> = (0..samples).collect();
-        order.sort_by_key(|&sample| [1 - axis, axis].map(|part| poles.rank(sample)[part]));
+        let order = &poles.orders[1 - axis];
         let both = |sample: usize| [axis, axis + 2].map(|direction| rays[direction].whole[sample]);
         for side in 0..2 {
             let is_tied = |ray: &Candidate| ray.ends[1][0] == ray.ends[1][1];
