@@ -4,7 +4,6 @@ mod arguments;
 mod cells;
 mod commands;
 mod console;
-mod layout;
 mod outputs;
 mod plots;
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Checkpoints of long counts.
 //!
-//! A folder holds `progress.ckpt`, with all finished work, a file for each pass or table of chords that is under way,
+//! A folder holds `progress.ckpt`, with all finished work, a file for each pass or table of pockets that is under way,
 //! and the empty file `lock`. Each `.ckpt` file is a line that names the format and its version, a line of JSON, any
 //! payload, and the XXH3 hash of all that as 8 bytes, least significant first.
 
@@ -16,6 +16,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use dashu_int::UBig;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -30,7 +31,9 @@ use crate::{
 const FORMAT: &str = "bimonotone-checkpoint";
 const VERSION: &str = "1";
 const PROGRESS: &str = "progress.ckpt";
-const CHORDS: &str = "chords.ckpt";
+/// The tables of a count by pockets: that of the first release, which knew only chords, and the present one.
+pub(crate) const CHORDS: &str = "chords.ckpt";
+pub(crate) const POCKETS: &str = "pockets.ckpt";
 const LOCK: &str = "lock";
 const NO_PAYLOAD: [&[u8]; 0] = [];
 /// Often enough that Ctrl-C seems to end the wait at once.
@@ -135,12 +138,11 @@ impl Checkpoint {
             options: options.clone(),
             _lock: lock,
         };
-        let has = |file: &str| names.iter().any(|name| name == file);
         for name in names.iter().filter(|name| name.ends_with(".ckpt")) {
             let skip: Payload = &mut |_| Ok(());
             match name.as_str() {
                 PROGRESS => this.progress = Mutex::new(this.read(name, skip)?),
-                CHORDS => this.read::<()>(name, skip)?,
+                CHORDS | POCKETS => this.read::<()>(name, skip)?,
                 _ => this.unfinished.push(this.read(name, skip)?),
             }
         }
@@ -149,10 +151,10 @@ impl Checkpoint {
             .iter()
             .filter(|name| name.starts_with(UNFINISHED))
             .for_each(|name| _ = fs::remove_file(this.folder.join(name)));
-        if !has(PROGRESS) {
+        if !names.iter().any(|name| name == PROGRESS) {
             this.write(PROGRESS, &this.progress(), NO_PAYLOAD)?;
         }
-        if has(CHORDS) || !this.unfinished.is_empty() || this.progress() != Progress::default() {
+        if this.has_table() || !this.unfinished.is_empty() || this.progress() != Progress::default() {
             this.holds_work.store(true, Relaxed);
             options.note(&format!("resuming from the checkpoint in {}", this.folder.display()));
         }
@@ -197,17 +199,36 @@ impl Checkpoint {
         let _ = fs::remove_file(self.folder.join(pass_name(moduli))); // There may be none.
     }
 
-    pub fn save_chords(&self, table: impl Iterator<Item = Vec<u8>>) {
-        self.save(CHORDS, &(), table);
+    pub fn save_pockets(&self, table: impl Iterator<Item = Vec<u8>>) {
+        self.save(POCKETS, &(), table);
     }
 
-    /// Calls `table` if one was saved.
-    pub fn load_chords(&self, table: Payload) -> Result<()> {
-        if self.folder.join(CHORDS).exists() { self.read(CHORDS, table) } else { Ok(()) }
+    pub fn has_table(&self) -> bool {
+        [CHORDS, POCKETS].iter().any(|name| self.folder.join(name).exists())
     }
 
-    pub fn remove_chords(&self) {
-        let _ = fs::remove_file(self.folder.join(CHORDS)); // There may be none.
+    /// Calls `table` if one was saved under this name.
+    pub fn load_table(&self, name: &str, table: Payload) -> Result<()> {
+        if self.folder.join(name).exists() { self.read(name, table) } else { Ok(()) }
+    }
+
+    /// Saves the result of a count that has no residues, and removes the work that led to it.
+    pub fn finish(&self, count: &UBig) {
+        if self.update(|progress| progress.count = Some(format!("{count:x}"))) {
+            for name in [CHORDS, POCKETS] {
+                let _ = fs::remove_file(self.folder.join(name)); // There may be none.
+            }
+            self.remove_passes();
+        }
+    }
+
+    /// What [`finish`](Self::finish) has saved.
+    pub fn result(&self) -> Option<UBig> {
+        UBig::from_str_radix(&self.progress().count?, 16).ok()
+    }
+
+    pub fn remove_passes(&self) {
+        self.unfinished.iter().for_each(|pass| self.remove_pass(&pass.moduli));
     }
 
     /// A count is worth more than its checkpoint, so a full disk does not end it.

@@ -20,7 +20,6 @@
 
 mod bitsets;
 mod checkpoint;
-mod chords;
 mod edge_subsets;
 mod error;
 mod family;
@@ -34,12 +33,14 @@ mod options;
 mod paper;
 mod parallel;
 mod pictures;
+mod pockets;
 mod random;
 mod ranks;
 mod regular;
 mod sparse;
 mod store;
 mod sweep;
+mod tables;
 mod tent;
 mod two_rows;
 
@@ -54,5 +55,6 @@ pub use options::{Event, Options};
 pub use paper::{Claim, check_paper};
 pub use pictures::{Picture, PictureFormat, Plot, Sheet};
 pub use regular::Regularity;
+pub use tables::{Comparison, ComparisonRow, Table, TableFormat, aligned};
 pub use tent::Tent;
 pub use two_rows::Formula;

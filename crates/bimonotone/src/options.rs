@@ -117,6 +117,15 @@ impl Options {
         Self { observer: None, ..self.clone() }
     }
 
+    pub(crate) fn without_notes(&self) -> Self {
+        let Some(observer) = self.observer.clone() else { return self.clone() };
+        self.clone().on_event(move |event| {
+            if !matches!(event, Event::Note(_)) {
+                observer(event);
+            }
+        })
+    }
+
     pub(crate) fn without_time_limit(&self) -> Self {
         Self { time_limit: None, deadline: None, ..self.clone() }
     }
@@ -131,6 +140,20 @@ impl Options {
             ))),
             _ => Ok(()),
         }
+    }
+
+    /// Fails if a job that has done this part of its work since `start` clearly cannot keep the time limit.
+    pub(crate) fn require_rest(&self, start: Instant, fraction: f64) -> Result<()> {
+        /// The first moments say little, and the rest may go this many times as fast.
+        const WARMING_UP: f64 = 0.5;
+        const BENEFIT_OF_DOUBT: f64 = 3.0;
+        let elapsed = start.elapsed().as_secs_f64();
+        let is_telling = elapsed > WARMING_UP && fraction > 0.0;
+        self.require_time(if is_telling {
+            elapsed * (1.0 / fraction - 1.0).max(0.0) / BENEFIT_OF_DOUBT
+        } else {
+            0.0
+        })
     }
 
     /// Whether an error is that of the time limit.

@@ -8,7 +8,17 @@ use std::{
     thread,
 };
 
-use crate::error::Result;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, Result};
+
+/// Threads that stay, for work that comes in many short bursts. If the system refuses some, there are fewer.
+pub(crate) fn team(threads: usize) -> Result<ThreadPool> {
+    match ThreadPoolBuilder::new().num_threads(threads).build() {
+        Err(_) if threads > 1 => team(threads / 2),
+        team => team.map_err(|error| Error::limit(format!("the system refused a thread: {error}"))),
+    }
+}
 
 /// Runs `work` on up to `threads` threads, this one among them, and returns the first error.
 pub(crate) fn in_parallel(threads: usize, work: impl Fn() -> Result<()> + Sync) -> Result<()> {

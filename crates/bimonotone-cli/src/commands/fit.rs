@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use crate::{
     Failure, LIMIT, Outcome,
     arguments::{DataArgs, ResourceArgs},
-    console, layout, outputs,
+    console, outputs,
     plots::PlotArgs,
 };
 
@@ -158,7 +158,7 @@ impl Arguments {
             moment(format!("variance of {y}"), 1, 1),
             moment("covariance".into(), 0, 1),
         ];
-        layout::aligned(out, &rows, 1)?;
+        write!(out, "{}", bimonotone::aligned(&rows, 1))?;
         // What holds of the optimum need not hold of a fit that stopped early.
         let is_converged = fits.iter().all(|fit| fit.report().converged());
         if is_converged {

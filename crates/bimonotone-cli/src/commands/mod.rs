@@ -18,7 +18,7 @@ mod test;
 
 use std::io::Write;
 
-use bimonotone::{Count, ErrorKind, Flags};
+use bimonotone::Flags;
 use clap::{Parser, Subcommand};
 use serde_json::{Value, json};
 
@@ -98,12 +98,4 @@ fn flags_json(flags: Flags) -> Value {
         "full": flags.full,
         "regular": flags.regular,
     })
-}
-
-/// Keeps a limit as the inner error, so that one count out of reach does not end a whole report.
-fn within_reach(count: bimonotone::Result<Count>) -> Outcome<bimonotone::Result<Count>> {
-    match count {
-        Err(error) if error.kind() != ErrorKind::Limit => Err(error.into()),
-        count => Ok(count),
-    }
 }

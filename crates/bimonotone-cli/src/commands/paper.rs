@@ -3,7 +3,7 @@ use std::io::Write;
 use bimonotone::Claim;
 use serde_json::json;
 
-use crate::{FALSE, Failure, Outcome, arguments::ResourceArgs, layout};
+use crate::{FALSE, Failure, Outcome, arguments::ResourceArgs};
 
 /// Recompute the paper's tables and test its statements, beside the printed values
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ fn report(out: &mut dyn Write, claims: &[Claim], json: bool) -> Outcome {
                     format!("ours: {}", claim.computed),
                 ]
             };
-            layout::aligned(out, &group.iter().map(row).collect(), 4)?;
+            write!(out, "{}", bimonotone::aligned(&group.iter().map(row).collect::<Vec<_>>(), 4))?;
         }
         writeln!(out, "\n{} of {} checks hold", claims.len() - failed, claims.len())?;
     }

@@ -5,7 +5,6 @@ use serde_json::json;
 use crate::{
     Outcome,
     arguments::{DataArgs, ResourceArgs, seed_or_new},
-    layout,
 };
 
 /// Test whether two variables depend positively (MTP2), given that their density is log-concave
@@ -47,7 +46,7 @@ impl Arguments {
             ("p-value", ((test.p_value * 1e6).round() / 1e6).to_string()),
             ("replicates", test.replicates.to_string()),
         ];
-        layout::aligned(out, &rows.map(|(name, value)| vec![name.into(), value]).into(), 1)?;
+        write!(out, "{}", bimonotone::aligned(&rows.map(|(name, value)| vec![name.into(), value]), 1))?;
         Ok(writeln!(out, "a small p-value speaks against positive dependence (MTP2)")?)
     }
 }

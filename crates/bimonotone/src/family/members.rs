@@ -1,22 +1,18 @@
-//! A family's members: in order, by rank, and at random.
+//! A family's members: in order, and by rank.
 
 use std::{fmt, sync::Arc};
 
-use dashu_int::{UBig, ops::BitTest};
-use rand_chacha::{ChaCha20Rng, rand_core::Rng};
+use dashu_int::UBig;
 
-use super::{Family, regular::Sieve};
+use super::{Family, engine, regular::Sieve};
 use crate::{
     error::{Error, Result},
     geometry::Subdivision,
     number::Count,
     options::Options,
     parallel::locked,
-    ranks::{Counts, Rules, Walk},
+    ranks::{Ranks, Space, Walk},
 };
-
-/// Sampling gives up after this many subdivisions in a row that are not regular.
-const MOST_REJECTIONS: usize = 20_000;
 
 /// One of several consecutive parts of a family, of equal size to within one member.
 ///
@@ -66,7 +62,7 @@ impl Family {
     /// ```
     pub fn members(&self) -> Result<Members> {
         let options = self.options.started();
-        let walk = self.rules(&options)?.map(|rules| Walk::new(rules, &options));
+        let walk = self.space(&options)?.map(|space| Walk::new(space, &options));
         Ok(Members { run: Run { walk, left: None }, first_rank: UBig::ZERO, sieve: self.sieve(), options })
     }
 
@@ -76,11 +72,13 @@ impl Family {
             return self.members();
         }
         let options = self.options.started();
-        let counts = self.counts(&options)?;
-        let ranks = shard.ranks(counts.as_ref().map_or(&UBig::ZERO, |counts| counts.total()));
-        let walk = counts
-            .filter(|_| !ranks.is_empty())
-            .map(|counts| Walk::from_rank(&counts, ranks.start.clone(), &options));
+        let all = self.ranks(&options)?;
+        let ranks = shard.ranks(all.as_ref().map_or(&UBig::ZERO, |all| all.total()));
+        let start = |all: Arc<Ranks>| {
+            let mut walk = Walk::new(all.space(), &options);
+            walk.jump(&all, ranks.start.clone(), &options).map(|()| walk)
+        };
+        let walk = all.filter(|_| !ranks.is_empty()).map(start).transpose()?;
         let run = Run { walk, left: Some(ranks.end - &ranks.start) };
         Ok(Members { run, first_rank: ranks.start, sieve: self.sieve(), options })
     }
@@ -99,40 +97,29 @@ impl Family {
             members.by_ref().take(rank as usize).try_for_each(|member| member.map(drop))?;
             return members.next().transpose();
         }
-        let counts = self.counts(&self.options.started())?.filter(|counts| rank.0 < *counts.total());
-        Ok(counts.map(|counts| counts.member(rank.0.clone())))
-    }
-
-    /// An endless stream of independent, exactly uniform members. A seed gives the same stream everywhere.
-    pub fn samples(&self, seed: u64) -> Result<Samples> {
         let options = self.options.started();
-        let counts = self.counts(&options)?.filter(|counts| !counts.total().is_zero());
-        let counts =
-            counts.ok_or_else(|| Error::input("this family is empty, so there is nothing to sample"))?;
-        Ok(Samples {
-            counts,
-            random: crate::random::generator(seed),
-            sieve: self.sieve(),
-            options,
-            failed: false,
-        })
+        let Some(ranks) = self.ranks(&options)?.filter(|ranks| rank.0 < *ranks.total()) else {
+            return Ok(None);
+        };
+        Ok(ranks.members(vec![rank.0.clone()], &options)?.pop())
     }
 
-    fn sieve(&self) -> Option<Sieve> {
+    pub(super) fn sieve(&self) -> Option<Sieve> {
         self.needs_regularity_tests().then(Sieve::default)
     }
 
-    /// `None` if the hull rules out every member.
-    fn rules(&self, options: &Options) -> Result<Option<Arc<Rules>>> {
-        let rules =
-            (!self.is_ruled_out_by_hull()).then(|| Rules::new(&self.configuration, self.flags, options));
-        Ok(rules.transpose()?.map(Arc::new))
+    /// `None` if the family is plainly empty.
+    pub(super) fn space(&self, options: &Options) -> Result<Option<Arc<Space>>> {
+        Ok((!self.is_ruled_out()).then(|| Space::new(&self.selection, options)).transpose()?.map(Arc::new))
     }
 
-    pub(super) fn counts(&self, options: &Options) -> Result<Option<Arc<Counts>>> {
-        let mut known = locked(&self.counts);
+    pub(super) fn ranks(&self, options: &Options) -> Result<Option<Arc<Ranks>>> {
+        let mut known = locked(&self.ranks);
         if known.is_none() {
-            *known = self.rules(options)?.map(|rules| Counts::new(rules, options)).transpose()?.map(Arc::new);
+            let ranks = |space| {
+                Ranks::new(&self.selection, space, || engine::quick_count(&self.selection, options), options)
+            };
+            *known = self.space(options)?.map(ranks).transpose()?.map(Arc::new);
         }
         Ok(known.clone())
     }
@@ -207,60 +194,5 @@ impl Iterator for Members {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.try_next().inspect_err(|_| self.end()).transpose()
-    }
-}
-
-/// The iterator of [`Family::samples`]. It ends after its first error.
-pub struct Samples {
-    counts: Arc<Counts>,
-    random: ChaCha20Rng,
-    sieve: Option<Sieve>,
-    options: Options,
-    failed: bool,
-}
-
-impl fmt::Debug for Samples {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Samples").finish_non_exhaustive()
-    }
-}
-
-impl Samples {
-    fn draw(&mut self) -> Result<Subdivision> {
-        let mut any = || {
-            self.options
-                .check_cancel()
-                .map(|()| self.counts.member(uniform_below(self.counts.total(), &mut self.random)))
-        };
-        let Some(sieve) = &mut self.sieve else { return any() };
-        // Rejection keeps the draw exactly uniform.
-        for _ in 0..MOST_REJECTIONS {
-            if let Some((member, true)) = sieve.next(|| any().map(Some), &self.options)? {
-                return Ok(member);
-            }
-        }
-        Err(Error::limit(format!(
-            "regular members are too rare to sample: {MOST_REJECTIONS} draws in a row had none; use fewer points, or drop --regular"
-        )))
-    }
-}
-
-impl Iterator for Samples {
-    type Item = Result<Subdivision>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        (!self.failed).then(|| self.draw().inspect_err(|_| self.failed = true))
-    }
-}
-
-/// Draws as many bits as `bound` has until they give a smaller number.
-pub(super) fn uniform_below(bound: &UBig, random: &mut ChaCha20Rng) -> UBig {
-    let mut bytes = vec![0; bound.bit_len().div_ceil(8)];
-    loop {
-        random.fill_bytes(&mut bytes);
-        let value = UBig::from_le_bytes(&bytes) >> (8 * bytes.len() - bound.bit_len());
-        if value < *bound {
-            return value;
-        }
     }
 }

@@ -1,8 +1,10 @@
 //! A family of subdivisions, and the choice of engine behind it.
 
+mod engine;
 mod members;
 mod regular;
 mod residues;
+mod samples;
 mod verify;
 
 use std::{
@@ -12,22 +14,22 @@ use std::{
 };
 
 use dashu_int::UBig;
-pub use members::{Members, Samples, Shard};
+pub use members::{Members, Shard};
+pub use samples::Samples;
 pub use verify::{Independence, Verification};
 
+use self::engine::Engine;
 use crate::{
     checkpoint::Checkpoint,
-    chords::Ring,
     edge_subsets,
     error::{Error, ErrorKind, Result},
     flips::{self, FlipGraph},
-    geometry::{Configuration, Flags, Subdivision},
+    geometry::{Configuration, Flags, Selection, Subdivision},
     number::Count,
     options::Options,
-    ranks::{Counts, Walk},
+    ranks::{Ranks, Walk},
     regular::{all_are_regular, is_regular},
-    sweep::Sweep,
-    two_rows::turns,
+    sweep::Plan,
 };
 
 /// The most members that a search takes on: some hours of work.
@@ -59,17 +61,19 @@ pub enum Method {
 /// ```
 #[derive(Clone)]
 pub struct Family {
-    configuration: Configuration,
-    flags: Flags,
+    selection: Selection,
     options: Options,
     /// The table behind ranks and samples, built when first needed.
-    counts: Arc<Mutex<Option<Arc<Counts>>>>,
+    ranks: Arc<Mutex<Option<Arc<Ranks>>>>,
 }
 
 impl fmt::Debug for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Family");
-        fields.field("configuration", &self.configuration).field("flags", &self.flags).finish_non_exhaustive()
+        fields
+            .field("configuration", &self.selection.configuration)
+            .field("flags", &self.selection.flags)
+            .finish_non_exhaustive()
     }
 }
 
@@ -77,10 +81,9 @@ impl Family {
     /// The family. Nothing is computed yet.
     pub fn new(configuration: &Configuration, flags: Flags) -> Self {
         Self {
-            configuration: configuration.clone(),
-            flags,
+            selection: Selection::new(configuration, flags),
             options: Options::default(),
-            counts: Arc::default(),
+            ranks: Arc::default(),
         }
     }
 
@@ -92,12 +95,12 @@ impl Family {
 
     /// The points.
     pub fn configuration(&self) -> &Configuration {
-        &self.configuration
+        &self.selection.configuration
     }
 
     /// The flags.
     pub fn flags(&self) -> Flags {
-        self.flags
+        self.selection.flags
     }
 
     /// The exact number of members.
@@ -108,20 +111,16 @@ impl Family {
     /// The exact number of members, by the given method.
     pub fn count_by(&self, method: Method) -> Result<Count> {
         self.check_fit(method)?;
-        if self.is_ruled_out_by_hull() {
+        if self.is_ruled_out() {
             return Ok(Count(UBig::ZERO));
         }
         if self.needs_regularity_tests() {
             return self.count_shard(Shard::WHOLE);
         }
-        let (points, flags, options) = (&self.configuration, self.flags, &self.options.started());
+        let (points, flags, options) =
+            (&self.selection.configuration, self.selection.flags, &self.options.started());
         let count = match method {
-            Method::Auto => self.with_checkpoint(Shard::WHOLE, method, options, |checkpoint| {
-                fastest_count(points, flags, checkpoint, options)
-            })?,
-            Method::Sweep => self.with_checkpoint(Shard::WHOLE, method, options, |checkpoint| {
-                Sweep::new(points, flags, false, options)?.count(checkpoint)
-            })?,
+            Method::Auto | Method::Sweep => self.count_terms(method, options)?,
             Method::EdgeSubsets => {
                 // The search passes through subdivisions that the other flags reject.
                 self.size_for_search(Flags::default().all(flags.all), "--method edge-subsets")?;
@@ -139,11 +138,33 @@ impl Family {
         Ok(Count(count))
     }
 
+    /// Counts each term of a family with compound conditions in a folder of its own.
+    fn count_terms(&self, method: Method, options: &Options) -> Result<UBig> {
+        let count = |selection: &Selection, checkpoint: Option<&Checkpoint>| match method {
+            Method::Sweep => {
+                Plan::general(selection, options)?.compile(selection, options)?.count(checkpoint)
+            }
+            _ => engine::count(selection, checkpoint, options),
+        };
+        with_checkpoint(&self.selection, Shard::WHOLE, method, options, |checkpoint| {
+            match self.selection.compound().next() {
+                None => count(&self.selection, checkpoint),
+                Some(_) => engine::sum_over_terms(&self.selection, |term, number| {
+                    let options = options.with_checkpoint_in(&format!("term-{number}"));
+                    with_checkpoint(term, Shard::WHOLE, method, &options, |checkpoint| {
+                        count(term, checkpoint)
+                    })
+                }),
+            }
+        })
+    }
+
     /// The number of members in one [`shard`](Self::shard). This spreads a regular count over machines.
     pub fn count_shard(&self, shard: Shard) -> Result<Count> {
         if self.is_tested() {
-            let test =
-                |walk: &Walk, options: &Options| is_regular(&self.configuration, walk.cells(), options);
+            let test = |walk: &Walk, options: &Options| {
+                is_regular(&self.selection.configuration, walk.cells(), options)
+            };
             return self.count_tested(shard, &test, &self.options.started()).map(Count);
         }
         let ranks = shard.ranks(&self.count()?.0);
@@ -152,67 +173,58 @@ impl Family {
 
     /// Whether a subdivision is a member. Only the test of regularity can fail.
     pub fn contains(&self, subdivision: &Subdivision) -> Result<bool> {
-        let flags = self.flags;
-        Ok(*subdivision.configuration() == self.configuration
+        let flags = self.selection.flags;
+        Ok(*subdivision.configuration() == self.selection.configuration
             && (flags.all || subdivision.is_bimonotone())
             && (flags.allows_t_junctions() || subdivision.is_face_to_face())
             && (!flags.triangulations || subdivision.is_triangulation())
             && (!flags.full || subdivision.is_full())
+            && self.selection.failed_by(subdivision).next().is_none()
             && (!flags.regular || subdivision.regularity(&self.options)?.is_regular()))
-    }
-
-    /// Runs `work` with the checkpoint that the options ask for, if any.
-    fn with_checkpoint<T>(
-        &self,
-        shard: Shard,
-        method: Method,
-        options: &Options,
-        work: impl FnOnce(Option<&Checkpoint>) -> Result<T>,
-    ) -> Result<T> {
-        // A count by a chosen method is meant as a check, so it must not take over another method's result.
-        let job = format!("{}{}", self.flags, if method == Method::Sweep { " --method sweep" } else { "" });
-        match Checkpoint::open(options, &self.configuration, job.trim(), [shard.index, shard.of])? {
-            Some(checkpoint) => work(Some(&checkpoint)).map_err(|error| checkpoint.explain(error)),
-            None => work(None),
-        }
-    }
-
-    /// A falling side of the hull, if the flags rule that out. The family is then empty.
-    fn forbidden_side(&self) -> Option<[usize; 2]> {
-        self.configuration.falling_hull_side().filter(|_| !self.flags.all)
     }
 
     /// Whether the count tests members one by one, so that shards divide its work.
     #[doc(hidden)]
     pub fn is_tested(&self) -> bool {
-        self.needs_regularity_tests() && self.forbidden_side().is_none()
+        self.needs_regularity_tests() && self.selection.obstacle().is_none()
     }
 
     /// Whether the count is a sweep, so that residues divide its work.
     #[doc(hidden)]
     pub fn is_swept(&self) -> bool {
         !self.needs_regularity_tests()
-            && self.forbidden_side().is_none()
-            && Shortcut::find(&self.configuration, self.flags).is_none()
+            && self.selection.obstacle().is_none()
+            && self.selection.compound().next().is_none()
+            && Engine::choose(&self.selection, &self.options)
+                .map_or(true, |engine| matches!(engine, Engine::Sweep(_)))
     }
 
     fn needs_regularity_tests(&self) -> bool {
-        self.flags.regular && !all_are_regular(&self.configuration)
+        self.selection.flags.regular && !all_are_regular(&self.selection.configuration)
     }
 
     /// The flip graph of the members, which must be the full triangulations, bimonotone or all.
     pub fn flip_graph(&self) -> Result<FlipGraph> {
-        if !self.flags.is_full_triangulations() || self.flags.regular {
+        if !self.selection.flags.is_full_triangulations()
+            || self.selection.flags.regular
+            || self.selection.has_conditions()
+        {
             return Err(Error::input(
-                "a flip graph is built on the family of --triangulations --full, without --regular",
+                "a flip graph is built on the family of --triangulations --full, without --regular or conditions on edges",
             ));
         }
-        let size = if self.forbidden_side().is_some() {
+        let size = if self.selection.obstacle().is_some() {
             0.0
         } else {
-            self.size_for_search(self.flags, "this flip graph")?
+            self.size_for_search(self.selection.flags, "this flip graph")?
         };
-        FlipGraph::new(&self.configuration, self.flags.all, self.members()?, size, &self.options.started())
+        FlipGraph::new(
+            &self.selection.configuration,
+            self.selection.flags.all,
+            self.members()?,
+            size,
+            &self.options.started(),
+        )
     }
 
     fn check_fit(&self, method: Method) -> Result<()> {
@@ -220,16 +232,21 @@ impl Family {
             Method::EdgeSubsets | Method::Flips if self.options.checkpoint_settings().is_some() => {
                 "the paper's algorithms keep no checkpoint; drop --method, or --checkpoint"
             }
-            Method::EdgeSubsets | Method::Flips if self.flags.regular => {
+            Method::EdgeSubsets | Method::Flips if self.selection.flags.regular => {
                 "the paper's algorithms do not test regularity; drop --method, or --regular"
             }
-            Method::EdgeSubsets if self.flags.triangulations => {
+            Method::EdgeSubsets | Method::Flips if self.selection.has_conditions() => {
+                "the paper's algorithms take no conditions on edges; drop --method"
+            }
+            Method::EdgeSubsets if self.selection.flags.triangulations => {
                 "--method edge-subsets does not count triangulations; drop --method, or --triangulations"
             }
-            Method::Flips if !self.flags.is_full_triangulations() => {
+            Method::Flips if !self.selection.flags.is_full_triangulations() => {
                 "--method flips counts full triangulations only; add --triangulations --full, or drop --method"
             }
-            Method::Flips if !self.flags.all && self.configuration.grid_shape().is_none() => {
+            Method::Flips
+                if !self.selection.flags.all && self.selection.configuration.grid_shape().is_none() =>
+            {
                 "flips are only proved to reach every bimonotone triangulation on a grid; drop --method, or add --all"
             }
             _ => return Ok(()),
@@ -241,7 +258,7 @@ impl Family {
     fn size_for_search(&self, flags: Flags, search: &str) -> Result<f64> {
         // A family that the sweep cannot count in moments is far beyond any search.
         let quick = self.options.clone().time_limit(Duration::from_secs(3)).started();
-        let size = match fastest_count(&self.configuration, flags, None, &quick) {
+        let size = match engine::quick_count(&self.selection.with_flags(flags), &quick) {
             Err(error) if error.kind() == ErrorKind::Limit => None,
             count => Some(count?.to_f64().value()),
         };
@@ -253,56 +270,25 @@ impl Family {
         })
     }
 
-    /// Tells the user if the family is empty because the hull has a falling side.
-    fn is_ruled_out_by_hull(&self) -> bool {
-        let Some([a, b]) = self.forbidden_side() else {
-            return false;
-        };
-        let [from, to] = [a, b].map(|point| self.configuration.describe(point));
-        self.options.note(&format!(
-            "the hull's side from point {a} at {from} to point {b} at {to} falls, so no subdivision is \
-             bimonotone; --all allows sides of any slope"
-        ));
-        true
+    /// Tells the user if there is a plain reason for the family to be empty.
+    fn is_ruled_out(&self) -> bool {
+        self.selection.obstacle().inspect(|reason| self.options.note(reason)).is_some()
     }
 }
 
-/// The engines read `regular` as face to face.
-fn fastest_count(
-    configuration: &Configuration,
-    flags: Flags,
-    checkpoint: Option<&Checkpoint>,
+/// Runs `work` with the checkpoint that the options ask for, if any.
+fn with_checkpoint<T>(
+    selection: &Selection,
+    shard: Shard,
+    method: Method,
     options: &Options,
-) -> Result<UBig> {
-    let Some(shortcut) = Shortcut::find(configuration, flags) else {
-        return Sweep::new(configuration, flags, true, options)?.count(checkpoint);
-    };
-    let saved =
-        checkpoint.and_then(|checkpoint| UBig::from_str_radix(&checkpoint.progress().count?, 16).ok());
-    let count = match (saved, shortcut) {
-        (Some(count), _) => count,
-        (None, Shortcut::TwoRows(top, bottom)) => turns::count(top, bottom, flags, options)?,
-        (None, Shortcut::Chords(ring)) => ring.count(flags, checkpoint, options)?,
-    };
-    if let Some(checkpoint) = checkpoint
-        && checkpoint.update(|progress| progress.count = Some(format!("{count:x}")))
-    {
-        checkpoint.remove_chords();
-    }
-    Ok(count)
-}
-
-/// The shapes that are counted without a sweep.
-enum Shortcut<'a> {
-    TwoRows(usize, usize),
-    Chords(Ring<'a>),
-}
-
-impl<'a> Shortcut<'a> {
-    fn find(configuration: &'a Configuration, flags: Flags) -> Option<Self> {
-        match turns::recognise(configuration).filter(|_| flags.full || !flags.triangulations) {
-            Some((top, bottom)) => Some(Self::TwoRows(top, bottom)),
-            None => Ring::recognise(configuration).map(Self::Chords),
-        }
+    work: impl FnOnce(Option<&Checkpoint>) -> Result<T>,
+) -> Result<T> {
+    // A count by a chosen method is meant as a check, so it must not take over another method's result.
+    let job =
+        format!("{}{}", selection.describe(), if method == Method::Sweep { " --method sweep" } else { "" });
+    match Checkpoint::open(options, &selection.configuration, job.trim(), [shard.index, shard.of])? {
+        Some(checkpoint) => work(Some(&checkpoint)).map_err(|error| checkpoint.explain(error)),
+        None => work(None),
     }
 }

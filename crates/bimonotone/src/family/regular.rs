@@ -11,14 +11,14 @@ use std::{
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard, fastest_count, members::uniform_below};
+use super::{Family, Method, Shard, engine, samples::uniform_below, with_checkpoint};
 use crate::{
     checkpoint::Checkpoint,
     error::{Error, Result},
     geometry::Subdivision,
     options::Options,
     parallel::{in_parallel, locked, map_in_parallel},
-    ranks::{Counts, Walk},
+    ranks::{Ranks, Walk},
     regular::is_regular,
 };
 
@@ -41,7 +41,7 @@ struct Tally {
 impl Family {
     /// The number of members in a shard of the face-to-face family that pass the test.
     pub(super) fn count_tested(&self, shard: Shard, test: Test, options: &Options) -> Result<UBig> {
-        let total = fastest_count(&self.configuration, self.flags, None, options)?;
+        let total = engine::quick_count(&self.selection, options)?;
         let ranks = shard.ranks(&total);
         let size = &ranks.end - &ranks.start;
         let Some(len) = u64::try_from(&size).ok().filter(|&len| len <= MOST_MEMBERS) else {
@@ -51,7 +51,7 @@ impl Family {
                 size.to_f64().value()
             )));
         };
-        self.with_checkpoint(shard, Method::Auto, options, |checkpoint| {
+        with_checkpoint(&self.selection, shard, Method::Auto, options, |checkpoint| {
             self.test_ranks(&total, (&ranks.start, len), test, checkpoint, options)
         })
     }
@@ -69,7 +69,8 @@ impl Family {
         if first >= len {
             return Ok(found.into());
         }
-        let counts = self.counts(options)?.filter(|counts| counts.total() == total);
+        let counts = self.space(options)?.map(|space| Ranks::tabulated(space, options)).transpose()?;
+        let counts = counts.filter(|counts| counts.total() == total);
         let counts = counts.ok_or_else(|| {
             Error::mismatch("the list and the count of this family disagree; please report this")
         })?;
@@ -85,7 +86,7 @@ impl Family {
             tally.saved_at = Instant::now();
         };
         let test_chunk = |walk: &mut Walk, start: u64| {
-            walk.jump(&counts, offset + start);
+            walk.jump(&counts, offset + start, options)?;
             let members = CHUNK.min(len - start);
             let passes = |_| Ok(u64::from(walk.advance(options)? && test(walk, options)?));
             let regular = (0..members).map(passes).sum::<Result<u64>>()?;
@@ -100,7 +101,7 @@ impl Family {
             options.progress("testing regularity", (tally.run[0] - first) as f64 / (len - first) as f64)
         };
         let outcome = in_parallel(options.thread_count().min(len.div_ceil(CHUNK) as usize), || {
-            let mut walk = Walk::new(counts.rules(), options);
+            let mut walk = Walk::new(counts.space(), options);
             while let start = next.fetch_add(CHUNK, Relaxed)
                 && start < len
             {
@@ -113,16 +114,16 @@ impl Family {
         outcome.map(|()| tally.run[1].into())
     }
 
-    fn warn_if_long(&self, counts: &Counts, len: u64, options: &Options) -> Result<()> {
+    fn warn_if_long(&self, counts: &Ranks, len: u64, options: &Options) -> Result<()> {
         if len < 1_000_000 {
             return Ok(());
         }
         let mut random = crate::random::generator(0);
-        let trial: Vec<Subdivision> =
-            (0..200).map(|_| counts.member(uniform_below(counts.total(), &mut random))).collect();
+        let trial = counts
+            .members((0..200).map(|_| uniform_below(counts.total(), &mut random)).collect(), options)?;
         let start = Instant::now();
         for member in &trial {
-            is_regular(&self.configuration, member.cells(), options)?;
+            is_regular(&self.selection.configuration, member.cells(), options)?;
         }
         let seconds =
             start.elapsed().as_secs_f64() / trial.len() as f64 * len as f64 / options.thread_count() as f64;

@@ -2,11 +2,11 @@
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard};
+use super::{Family, Method, Shard, engine, with_checkpoint};
 use crate::{
     error::{Error, Result},
     number::Count,
-    sweep::{Sweep, residues},
+    sweep::{Plan, residues},
 };
 
 const MOST_POINTS: usize = 10_000;
@@ -38,9 +38,14 @@ impl Family {
             return Ok(self.count()?.0 % modulus);
         }
         let options = self.options.started();
-        self.with_checkpoint(Shard::WHOLE, Method::Auto, &options, |checkpoint| {
-            Ok(Sweep::new(&self.configuration, self.flags, true, &options)?
-                .residues(&[modulus], checkpoint)?[0])
+        with_checkpoint(&self.selection, Shard::WHOLE, Method::Auto, &options, |checkpoint| {
+            let sweep = engine::sweep(
+                Plan::fastest(&self.selection, &options)?,
+                &self.selection,
+                checkpoint,
+                &options,
+            )?;
+            Ok(sweep.residues(&[modulus], checkpoint)?[0])
         })
     }
 
@@ -51,11 +56,11 @@ impl Family {
     }
 
     fn bound(&self) -> Result<UBig> {
-        if self.configuration.sorted().len() > MOST_POINTS {
+        if self.selection.configuration.sorted().len() > MOST_POINTS {
             return Err(Error::limit(format!(
                 "moduli are planned for at most {MOST_POINTS} points; use a plain count"
             )));
         }
-        Ok(residues::bound(&self.configuration, self.flags))
+        Ok(residues::bound(&self.selection.configuration, self.selection.flags))
     }
 }

@@ -5,14 +5,14 @@ use std::fmt;
 use dashu_int::UBig;
 
 use self::Independence::{High, Low, Medium};
-use super::{Family, Method, Shard};
+use super::{Family, Method, Shard, with_checkpoint};
 use crate::{
     error::{Error, ErrorKind, Result},
     geometry::Flags,
     number::Count,
     options::Options,
-    ranks::Walk,
-    sweep::{Path, Sweep, residues},
+    ranks::{Ranks, Walk},
+    sweep::{Path, Plan, Sweep, residues},
     two_rows::{by_recursion, turns},
 };
 
@@ -68,7 +68,7 @@ impl Family {
     pub fn verify(&self, count: &Count, method: Method) -> Result<Verification> {
         let second = self.clone().with_options(self.options.with_checkpoint_in("verify").started());
         let routes = [
-            Self::by_hull,
+            Self::by_obstacle,
             Self::by_certificates,
             Self::by_search,
             Self::by_lemmas,
@@ -94,16 +94,18 @@ impl Family {
         ))
     }
 
-    fn by_hull(&self, count: &Count, _: Method) -> Result<Recount> {
-        if self.forbidden_side().is_none() {
-            return Ok(None);
-        }
-        recount(
-            *count == 0,
-            "the falling side of the hull",
-            High,
-            "it is a proof, as some cell has a side along it",
-        )
+    fn by_obstacle(&self, count: &Count, _: Method) -> Result<Recount> {
+        let (route, reason) =
+            match self.selection.configuration.falling_hull_side().filter(|_| !self.selection.flags.all) {
+                Some(_) => {
+                    ("the falling side of the hull", "it is a proof, as some cell has a side along it")
+                }
+                None if self.selection.obstacle().is_some() => {
+                    ("the conditions on edges", "it is a proof, as no subdivision meets them")
+                }
+                None => return Ok(None),
+            };
+        recount(*count == 0, route, High, reason)
     }
 
     fn by_certificates(&self, count: &Count, _: Method) -> Result<Recount> {
@@ -121,10 +123,10 @@ impl Family {
 
     fn by_search(&self, count: &Count, first: Method) -> Result<Recount> {
         // Algorithm 1 also passes through subdivisions that the flags reject.
-        let (method, route, visited) = if self.flags.triangulations {
-            (Method::Flips, "the paper's Algorithm 2", self.flags)
+        let (method, route, visited) = if self.selection.flags.triangulations {
+            (Method::Flips, "the paper's Algorithm 2", self.selection.flags)
         } else {
-            (Method::EdgeSubsets, "the paper's Algorithm 1", Flags::default().all(self.flags.all))
+            (Method::EdgeSubsets, "the paper's Algorithm 1", Flags::default().all(self.selection.flags.all))
         };
         let search = self.clone().with_options(self.options.without_checkpoint());
         if method == first
@@ -139,13 +141,15 @@ impl Family {
     }
 
     fn by_lemmas(&self, count: &Count, _: Method) -> Result<Recount> {
-        let Some((top, bottom)) =
-            turns::recognise(&self.configuration).filter(|_| !self.flags.full && !self.flags.triangulations)
-        else {
+        let Some((top, bottom)) = turns::recognise(&self.selection.configuration).filter(|_| {
+            !self.selection.flags.full
+                && !self.selection.flags.triangulations
+                && !self.selection.has_conditions()
+        }) else {
             return Ok(None);
         };
         recount(
-            by_recursion(top, bottom, self.flags.all, &self.options)? == *count,
+            by_recursion(top, bottom, self.selection.flags.all, &self.options)? == *count,
             "the recursion of the paper's Lemmas 1 and 2",
             High,
             "another algorithm, which shares only the recognition of two rows",
@@ -154,44 +158,71 @@ impl Family {
 
     fn by_ranking(&self, count: &Count, _: Method) -> Result<Recount> {
         let options = self.options.clone().memory(MOST_TO_RANK.min(self.options.budget().bytes));
-        let Some(counts) = self.counts(&options)? else { return Ok(None) };
+        let Some(space) = self.space(&options)? else { return Ok(None) };
         recount(
-            *counts.total() == count.0,
+            *Ranks::tabulated(space, &options)?.total() == count.0,
             "the sparse sweep in big integers",
             Medium,
-            "a separate program for the same idea, without residues; it shares the table of slopes",
+            "a separate program for the same idea, without residues; it shares the rules for a legal cell",
         )
     }
 
     fn by_other_sweep(&self, count: &Count, method: Method) -> Result<Recount> {
-        let first = Sweep::new(&self.configuration, self.flags, method == Method::Auto, &self.options)?;
-        let moduli = residues::spare_primes();
-        let run = |sweep: &Sweep, route: &str, independence, reason| {
-            // Saved residues only speak for the steps that made them.
-            let options = self.options.with_checkpoint_in(&sweep.fingerprint());
-            let found = self.with_checkpoint(Shard::WHOLE, Method::Auto, &options, |checkpoint| {
-                sweep.residues(&moduli, checkpoint)
-            })?;
-            let agrees = found == moduli.map(|modulus| &count.0 % modulus);
-            recount(agrees, &format!("{route}, modulo two new primes"), independence, reason)
-        };
-        let (route, reason) = match first.path {
-            Path::General => ("the general sweep from another direction", "the same code on other states"),
-            Path::Folded => ("the general sweep without folding", "mostly the same code, with other steps"),
-            Path::Columns => ("the general sweep", "other states and steps, on the same adding loop"),
-        };
-        match first
-            .another()
-            .and_then(|other| other.map_or(Ok(None), |other| run(&other, route, Medium, reason)))
-        {
-            Err(error) if error.kind() != ErrorKind::Limit => Err(error),
-            Ok(Some(recount)) => Ok(Some(recount)),
-            _ => run(
-                &first,
-                "the same sweep",
-                Low,
-                "it shows faults of the hardware or of the bound, but not of the method",
-            ),
+        let (options, moduli, mut sums, mut weakest) =
+            (&self.options, residues::spare_primes(), [0; 2], None::<Verification>);
+        for (term, is_subtracted) in self.selection.terms().filter(|term| term.0.obstacle().is_none()) {
+            let run = |sweep: &Sweep, (route, independence, reason): (&str, Independence, &str)| {
+                // Saved residues only speak for the steps that made them.
+                let options = options.with_checkpoint_in(&sweep.fingerprint());
+                let found = with_checkpoint(&term, Shard::WHOLE, Method::Auto, &options, |saved| {
+                    sweep.residues(&moduli, saved)
+                })?;
+                let route = format!("{route}, modulo two new primes");
+                Ok((found, Verification { route, independence, reason: reason.into() }))
+            };
+            let plan = if method == Method::Auto { Plan::fastest } else { Plan::general };
+            let first = plan(&term, options)?.compile(&term, options)?;
+            let other = first.another().and_then(|other| {
+                other.map(|other| run(&other, describe([first.path, other.path]))).transpose()
+            });
+            let (found, verification) = match other {
+                Err(error) if Error::kind(&error) != ErrorKind::Limit => return Err(error),
+                Ok(Some(found)) => found,
+                _ => run(
+                    &first,
+                    (
+                        "the same sweep",
+                        Low,
+                        "it shows faults of the hardware or of the bound, but not of the method",
+                    ),
+                )?,
+            };
+            for ((sum, residue), modulus) in sums.iter_mut().zip(found).zip(moduli) {
+                *sum = (*sum + if is_subtracted { modulus - residue } else { residue }) % modulus;
+            }
+            weakest = weakest
+                .into_iter()
+                .chain([verification])
+                .min_by_key(|verification| verification.independence);
         }
+        Ok(weakest.map(|verification| (sums == moduli.map(|modulus| &count.0 % modulus), verification)))
     }
+}
+
+/// The route of a second sweep after a first, and what the two share.
+fn describe(paths: [Path; 2]) -> (&'static str, Independence, &'static str) {
+    let (route, reason) = match paths {
+        [Path::Columns | Path::Strips, _] => {
+            ("the general sweep", "other states and steps, on the same adding loop")
+        }
+        [Path::Split, Path::General] => {
+            ("the general sweep in one piece", "the same rules, with the cells in another order")
+        }
+        [Path::General | Path::Folded, Path::Split] => {
+            ("the split sweep", "the same rules, with the cells in another order")
+        }
+        [Path::Folded, _] => ("the general sweep without folding", "mostly the same code, with other steps"),
+        _ => ("the general sweep from another direction", "the same code on other states"),
+    };
+    (route, Medium, reason)
 }

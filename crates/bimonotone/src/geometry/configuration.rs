@@ -160,6 +160,16 @@ impl Configuration {
         })
     }
 
+    /// How many distinct points lie inside the hull.
+    pub(crate) fn inner_points(&self) -> usize {
+        self.sorted().iter().filter(|&&point| !self.boundary_points()[point]).count()
+    }
+
+    /// The cells of a full triangulation. No subdivision has more.
+    pub(crate) fn most_cells(&self) -> usize {
+        self.sorted().len() + self.inner_points() - 2
+    }
+
     pub(crate) fn plane(&self) -> &Plane {
         &self.0.plane
     }

@@ -11,6 +11,7 @@ mod plane;
 mod rounding;
 mod scaling;
 mod segments;
+mod selection;
 mod subdivision;
 
 pub(crate) use configuration::sides;
@@ -23,5 +24,6 @@ pub(crate) use plane::{Plane, Turn, cross, doubled_area, filtered_turn, gcd, mon
 pub(crate) use rounding::on_a_line_up_to_rounding;
 pub(crate) use scaling::{in_unit_interval, to_coprime_integers};
 pub(crate) use segments::{inner_segments, segments_cross};
+pub(crate) use selection::Selection;
 pub(crate) use subdivision::cell_json;
 pub use subdivision::{Side, Subdivision};

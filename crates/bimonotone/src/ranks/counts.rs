@@ -1,4 +1,4 @@
-//! The number of ways to finish from each state, kept for all states, which turns ranks into subdivisions.
+//! The number of ways to finish from each state, kept for all states. It shares no steps with the sweep.
 
 use std::{sync::Arc, thread};
 
@@ -6,11 +6,10 @@ use dashu_int::{UBig, ops::BitTest};
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
-use super::moves::{Moves, Path, Rules, State, mark, set_mark};
+use super::moves::{Path, Space, State, mark, set_mark};
 use crate::{
     bitsets::BitSets,
     error::{Error, Result},
-    geometry::Subdivision,
     memory::Budget,
     options::Options,
 };
@@ -23,7 +22,7 @@ struct Sums {
 }
 
 pub(crate) struct Counts {
-    rules: Arc<Rules>,
+    space: Arc<Space>,
     /// States with their marks cleared.
     chains: BitSets,
     places: Vec<Sums>,
@@ -33,7 +32,7 @@ pub(crate) struct Counts {
 /// What is only needed while counting.
 struct Counter<'a> {
     counts: Counts,
-    rules: &'a Rules,
+    space: &'a Space,
     /// States with a bare chord, and the sum over the arched roofs of each.
     chords: BitSets,
     arched: Vec<UBig>,
@@ -50,15 +49,15 @@ const RANKING: &str = "ranking this family, which keeps far more than a count do
 const BYTES_PER_CHAIN: f64 = 600.0;
 
 impl Counts {
-    pub fn new(rules: Arc<Rules>, options: &Options) -> Result<Self> {
-        let (budget, expected_chains) = (options.budget(), rules.rough_chain_count(options)?);
+    pub fn new(space: Arc<Space>, options: &Options) -> Result<Self> {
+        let (budget, expected_chains) = (options.budget(), space.rough_chain_count(options)?);
         budget.require(RANKING, expected_chains * BYTES_PER_CHAIN)?;
-        let [chains, chords] = [(); 2].map(|()| BitSets::new(64 * rules.bottom.len()));
-        let counts = Self { rules: rules.clone(), chains, places: Vec::new(), sums: Vec::new() };
+        let [chains, chords] = [(); 2].map(|()| BitSets::new(64 * space.bottom.len()));
+        let counts = Self { space: space.clone(), chains, places: Vec::new(), sums: Vec::new() };
         let (arched, roofs) = Default::default();
         let mut counter = Counter {
             counts,
-            rules: &rules,
+            space: &space,
             chords,
             arched,
             roofs,
@@ -68,10 +67,10 @@ impl Counts {
             options,
         };
         // The recursion is as deep as a subdivision has cells.
-        let thread = thread::Builder::new().stack_size((1 << 20) + rules.view.len() * (16 << 10));
+        let thread = thread::Builder::new().stack_size((1 << 20) + space.rules.view.len() * (16 << 10));
         thread::scope(|scope| {
             let running =
-                thread.spawn_scoped(scope, || counter.add_ways(rules.bottom.clone(), &mut UBig::default()));
+                thread.spawn_scoped(scope, || counter.add_ways(space.bottom.clone(), &mut UBig::default()));
             let running =
                 running.map_err(|error| Error::limit(format!("the system refused a thread: {error}")))?;
             running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -79,20 +78,16 @@ impl Counts {
         Ok(counter.counts)
     }
 
-    pub fn rules(&self) -> Arc<Rules> {
-        self.rules.clone()
-    }
-
     pub fn total(&self) -> &UBig {
-        self.ways(self.rules.bottom.clone())
+        self.ways(self.space.bottom.clone())
     }
 
-    fn ways(&self, mut state: State) -> &UBig {
+    pub(super) fn ways(&self, mut state: State) -> &UBig {
         static SMALL: [UBig; 2] = [UBig::ZERO, UBig::ONE];
-        if self.rules.is_top(&state) {
+        if self.space.is_top(&state) {
             return &SMALL[1];
         }
-        let Some(last) = ends_beyond_mark(&self.rules.reach(&state), &state).checked_sub(1) else {
+        let Some(last) = ends_beyond_mark(&self.space.reach(&state), &state).checked_sub(1) else {
             return &SMALL[0];
         };
         set_mark(&mut state, 0);
@@ -100,30 +95,6 @@ impl Counts {
             [self.chains.find(&state).expect("every state that can be reached was counted")]
         .start
             + last]
-    }
-
-    /// The moves that build the member of this rank, which must be below the total.
-    pub(super) fn descend(&self, mut rank: UBig) -> Vec<Moves> {
-        let (mut path, mut state) = (Vec::new(), self.rules.bottom.clone());
-        while !self.rules.is_top(&state) {
-            let mut moves = Moves::new(&self.rules, state);
-            state = loop {
-                let next = moves.next(&self.rules).expect("the rank is below the sum over all moves");
-                let ways = self.ways(next.clone());
-                if rank < *ways {
-                    break next;
-                }
-                rank -= ways;
-            };
-            path.push(moves);
-        }
-        path
-    }
-
-    /// The member of this rank, which must be below the total.
-    pub fn member(&self, rank: UBig) -> Subdivision {
-        let cells: Vec<Vec<usize>> = self.descend(rank).iter().map(|moves| moves.cell(&self.rules)).collect();
-        Subdivision::from_cycles(self.rules.view.configuration(), cells.iter().map(Vec::as_slice))
     }
 }
 
@@ -133,11 +104,11 @@ fn ends_beyond_mark(chain: &[usize], state: &State) -> usize {
 
 impl Counter<'_> {
     fn add_ways(&mut self, mut state: State, total: &mut UBig) -> Result<()> {
-        if self.rules.is_top(&state) {
+        if self.space.is_top(&state) {
             *total += 1u8;
             return Ok(());
         }
-        let chain = self.rules.reach(&state);
+        let chain = self.space.reach(&state);
         let needed = ends_beyond_mark(&chain, &state);
         if needed == 0 {
             return Ok(());
@@ -164,16 +135,16 @@ impl Counter<'_> {
 
     /// Adds the ways whose next cell ends at position `end`.
     fn add_cells(&mut self, state: &State, chain: &[usize], end: usize, total: &mut UBig) -> Result<()> {
-        for floor in self.rules.floors(state, chain, end) {
-            let (chord, ends) =
-                (self.rules.chord(state, &chain[floor.start..=end]), [chain[floor.start], chain[end]]);
+        for floor in self.space.floors(state, chain, end) {
+            let (space, ends) = (self.space, [chain[floor.start], chain[end]]);
+            let chord = |is_arched: bool| space.chord(state, &chain[floor.start..=end], is_arched);
             if floor.takes_flat_roof {
-                let mut next = chord.clone();
-                self.rules.add_roof(&mut next, &ends[..1], ends[1]);
+                let mut next = chord(false);
+                self.space.add_roof(&mut next, &ends[..1], ends[1]);
                 self.add_ways(next, total)?;
             }
             if floor.takes_arched_roofs {
-                self.add_arched(chord, ends, total)?;
+                self.add_arched(chord(true), ends, total)?;
             }
         }
         Ok(())
@@ -204,9 +175,9 @@ impl Counter<'_> {
             return Ok(known.clone());
         }
         let (mut roofs, mut roof): (Vec<State>, Path) = (Vec::new(), smallvec![ends[0]]);
-        while self.rules.next_roof(&mut roof, ends[1]) {
-            let mut bits: State = smallvec![0; self.rules.bottom.len()];
-            self.rules.add_roof(&mut bits, &roof, ends[1]);
+        while self.space.next_roof(&mut roof, ends[1]) {
+            let mut bits: State = smallvec![0; self.space.bottom.len()];
+            self.space.add_roof(&mut bits, &roof, ends[1]);
             self.heap_bytes += 2 * (size_of::<State>() + size_of_val(&bits[..]));
             roofs.push(bits);
             if roofs.len().is_multiple_of(1 << 12) {

@@ -5,9 +5,10 @@
 //! [`moves::Moves`] is the order of every list, and must never change.
 
 mod counts;
+mod index;
 mod moves;
 mod walk;
 
-pub(crate) use counts::Counts;
-pub(crate) use moves::Rules;
+pub(crate) use index::Ranks;
+pub(crate) use moves::Space;
 pub(crate) use walk::Walk;

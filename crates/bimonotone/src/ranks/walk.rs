@@ -9,8 +9,8 @@ use dashu_int::UBig;
 use hashbrown::HashMap;
 
 use super::{
-    counts::Counts,
-    moves::{Moves, Rules, State},
+    index::Ranks,
+    moves::{Moves, Space, State},
 };
 use crate::{
     bitsets::BitSets,
@@ -38,7 +38,7 @@ struct Explored {
 }
 
 pub(crate) struct Walk {
-    rules: Arc<Rules>,
+    space: Arc<Space>,
     /// The way to the current member: first states that are explored, then remembered ones with the links left.
     explored: Vec<Explored>,
     replayed: Vec<Range<usize>>,
@@ -71,9 +71,9 @@ struct Memory {
 }
 
 impl Memory {
-    fn new(rules: &Rules) -> Self {
+    fn new(space: &Space) -> Self {
         let (ranges, links, cells, cell_numbers) = Default::default();
-        Self { states: BitSets::new(64 * rules.bottom.len()), ranges, links, cells, cell_numbers, bytes: 0 }
+        Self { states: BitSets::new(64 * space.bottom.len()), ranges, links, cells, cell_numbers, bytes: 0 }
     }
 
     fn cell_number(&mut self, cell: Vec<usize>) -> u32 {
@@ -93,13 +93,13 @@ impl Memory {
 }
 
 impl Walk {
-    pub fn new(rules: Arc<Rules>, options: &Options) -> Self {
-        let start = Explored { moves: Moves::new(&rules, rules.bottom.clone()), live: None };
+    pub fn new(space: Arc<Space>, options: &Options) -> Self {
+        let start = Explored { moves: Moves::new(&space, space.bottom.clone()), live: None };
         let (memory, most_bytes) =
-            (Memory::new(&rules), (options.budget().bytes / 2).min(MOST_BYTES) as usize);
+            (Memory::new(&space), (options.budget().bytes / 2).min(MOST_BYTES) as usize);
         let (replayed, path, sorted, kept) = Default::default();
         Self {
-            rules,
+            space,
             explored: vec![start],
             replayed,
             path,
@@ -112,21 +112,15 @@ impl Walk {
         }
     }
 
-    /// A walk that starts at the member of this rank, which must be below the total.
-    pub fn from_rank(counts: &Counts, rank: UBig, options: &Options) -> Self {
-        let mut walk = Self::new(counts.rules(), options);
-        walk.jump(counts, rank);
-        walk
-    }
-
-    /// Goes on from this rank, and keeps what the walk remembers.
-    pub fn jump(&mut self, counts: &Counts, rank: UBig) {
-        self.explored =
-            counts.descend(rank).into_iter().map(|moves| Explored { moves, live: None }).collect();
+    /// Goes on from this rank, which must be below the total, and keeps what the walk remembers.
+    pub fn jump(&mut self, ranks: &Ranks, rank: UBig, options: &Options) -> Result<()> {
+        self.explored.clear();
+        ranks.descend(vec![rank], |_, moves| self.explored.push(Explored { moves, live: None }), options)?;
         self.replayed.clear();
         self.path =
-            self.explored.iter().map(|at| self.memory.cell_number(at.moves.cell(&self.rules))).collect();
+            self.explored.iter().map(|at| self.memory.cell_number(at.moves.cell(&self.space))).collect();
         (self.pending, self.kept) = (true, 0);
+        Ok(())
     }
 
     /// Steps to the next member, if there is one.
@@ -155,7 +149,7 @@ impl Walk {
     }
 
     pub fn member(&self) -> Subdivision {
-        Subdivision::from_cycles(self.rules.view.configuration(), self.cells())
+        Subdivision::from_cycles(self.space.rules.view.configuration(), self.cells())
     }
 
     /// Appends the member as it prints. Neighbours in the list differ in a few cells, so only those are sorted in.
@@ -185,7 +179,7 @@ impl Walk {
     /// Tries the next move of the deepest explored state.
     fn explore(&mut self) {
         if self.memory.bytes > self.most_bytes {
-            let old = std::mem::replace(&mut self.memory, Memory::new(&self.rules));
+            let old = std::mem::replace(&mut self.memory, Memory::new(&self.space));
             self.path
                 .iter_mut()
                 .for_each(|cell| *cell = self.memory.cell_number(old.cells[*cell as usize].corners.clone()));
@@ -193,15 +187,15 @@ impl Walk {
             self.explored.iter_mut().for_each(|at| at.live = None);
         }
         let Some(current) = self.explored.last_mut() else { return };
-        let Some(next) = current.moves.next(&self.rules) else {
+        let Some(next) = current.moves.next(&self.space) else {
             if let Some(Explored { moves, live: Some(live) }) = self.explored.pop() {
                 let state = self.memory.remember(&moves.state, &live);
                 self.record(Link { cell: self.path[self.path.len() - 1], state });
             }
             return;
         };
-        let cell = self.memory.cell_number(current.moves.cell(&self.rules));
-        let known = if self.rules.is_top(&next) {
+        let cell = self.memory.cell_number(current.moves.cell(&self.space));
+        let known = if self.space.is_top(&next) {
             Some(FINISHED)
         } else {
             self.memory.states.find(&next).map(|n| n as u32)
@@ -211,7 +205,7 @@ impl Walk {
             self.follow(Link { cell, state });
         } else {
             self.path.push(cell);
-            self.explored.push(Explored { moves: Moves::new(&self.rules, next), live: Some(Vec::new()) });
+            self.explored.push(Explored { moves: Moves::new(&self.space, next), live: Some(Vec::new()) });
         }
     }
 

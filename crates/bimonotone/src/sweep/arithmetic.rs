@@ -5,8 +5,8 @@ use bytemuck::Pod;
 use super::lanes;
 
 /// A ring, or near enough, on plain words whose zero is all zero bits.
-pub(super) trait Arithmetic: Copy {
-    type Word: Pod;
+pub(super) trait Arithmetic: Copy + Send + Sync {
+    type Word: Pod + Send + Sync;
 
     fn one(self) -> Self::Word;
     fn add(self, a: Self::Word, b: Self::Word) -> Self::Word;
@@ -15,6 +15,12 @@ pub(super) trait Arithmetic: Copy {
     fn fold(self, a: &[Self::Word], b: &[Self::Word]) -> Self::Word;
     /// The word's parts, each widened to 64 bits.
     fn unpack(word: Self::Word) -> Vec<u64>;
+
+    /// The word times the weight of a cell.
+    #[inline(always)]
+    fn weigh(self, word: Self::Word) -> Self::Word {
+        word
+    }
 
     #[inline(always)]
     fn add_all(self, to: &mut [Self::Word], from: &[Self::Word]) {
@@ -130,5 +136,108 @@ impl Arithmetic for Magnitude {
 
     fn unpack(word: f64) -> Vec<u64> {
         vec![word.to_bits()]
+    }
+}
+
+/// Residues in lanes, where each cell has a weight: each lane is the count by cells, as a polynomial, at one place.
+#[derive(Clone, Copy)]
+pub(super) struct Weighted<const L: usize> {
+    lanes: Lanes<L>,
+    weights: [u32; L],
+    /// Each weight times 2^32 over its modulus, which turns the division of a product into a shift.
+    shares: [u32; L],
+}
+
+impl<const L: usize> Weighted<L> {
+    /// For each lane, a modulus and a smaller weight.
+    pub fn new(pairs: [[u64; 2]; L]) -> Self {
+        Self {
+            lanes: Lanes(pairs.map(|[modulus, _]| modulus as u32)),
+            weights: pairs.map(|[_, weight]| weight as u32),
+            shares: pairs.map(|[modulus, weight]| ((weight << 32) / modulus) as u32),
+        }
+    }
+}
+
+impl<const L: usize> Arithmetic for Weighted<L> {
+    type Word = [u32; L];
+
+    fn one(self) -> [u32; L] {
+        self.lanes.one()
+    }
+
+    #[inline(always)]
+    fn add(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        self.lanes.add(a, b)
+    }
+
+    #[inline(always)]
+    fn subtract(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        self.lanes.subtract(a, b)
+    }
+
+    fn fold(self, a: &[[u32; L]], b: &[[u32; L]]) -> [u32; L] {
+        self.lanes.fold(a, b)
+    }
+
+    fn unpack(word: [u32; L]) -> Vec<u64> {
+        Lanes::unpack(word)
+    }
+
+    #[inline(always)]
+    fn weigh(self, mut word: [u32; L]) -> [u32; L] {
+        for (lane, part) in word.iter_mut().enumerate() {
+            // The quotient is short by at most 1, so the remainder is below 2^32, and its low bits are all of it.
+            let quotient = (u64::from(*part).wrapping_mul(self.shares[lane].into()) >> 32) as u32;
+            *part =
+                part.wrapping_mul(self.weights[lane]).wrapping_sub(quotient.wrapping_mul(self.lanes.0[lane]));
+        }
+        self.lanes.add(word, [0; L])
+    }
+}
+
+/// `W` separate counts side by side, all in one arithmetic.
+#[derive(Clone, Copy)]
+pub(super) struct Packed<A, const W: usize>(pub A);
+
+impl<A: Arithmetic, const W: usize> Arithmetic for Packed<A, W> {
+    type Word = [A::Word; W];
+
+    fn one(self) -> Self::Word {
+        [self.0.one(); W]
+    }
+
+    #[inline(always)]
+    fn add(self, mut a: Self::Word, b: Self::Word) -> Self::Word {
+        for lane in 0..W {
+            a[lane] = self.0.add(a[lane], b[lane]);
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn subtract(self, mut a: Self::Word, b: Self::Word) -> Self::Word {
+        for lane in 0..W {
+            a[lane] = self.0.subtract(a[lane], b[lane]);
+        }
+        a
+    }
+
+    #[inline(always)]
+    fn add_all(self, to: &mut [Self::Word], from: &[Self::Word]) {
+        for (to, from) in to.iter_mut().zip(from) {
+            *to = self.add(*to, *from);
+            lanes::end_of_vector();
+        }
+    }
+
+    fn fold(self, a: &[Self::Word], b: &[Self::Word]) -> Self::Word {
+        let column =
+            |words: &[Self::Word], lane: usize| words.iter().map(|word| word[lane]).collect::<Vec<_>>();
+        std::array::from_fn(|lane| self.0.fold(&column(a, lane), &column(b, lane)))
+    }
+
+    fn unpack(word: Self::Word) -> Vec<u64> {
+        word.into_iter().flat_map(A::unpack).collect()
     }
 }

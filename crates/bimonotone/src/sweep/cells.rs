@@ -11,34 +11,45 @@ use std::collections::BTreeMap;
 use super::{
     chains::{Chains, Edge},
     frame::{Behind, Frame, Roof},
-    program::{Answer, Area, Builder, Op, Program, RoutineId, Step},
+    program::{Answer, Area, Builder, Place, Program, Step},
 };
-use crate::{error::Result, geometry::Turn, memory::Budget, options::Options};
+use crate::{error::Result, geometry::Turn, options::Options};
 
-struct Compiler<'a> {
+pub(super) struct Compiler<'a> {
     chains: &'a Chains,
-    builder: Builder,
+    pub builder: Builder,
     /// By edge. Edges are numbered from the last point back, so those that follow one come before it.
-    behind: Vec<Behind>,
+    pub behind: Vec<Behind>,
     /// By point: the roofs that start there, sorted by far corner, then by first edge.
-    roofs: Vec<Vec<Roof>>,
+    pub roofs: Vec<Vec<Roof>>,
 }
 
-pub(super) fn compile(chains: &Chains, budget: Budget, options: &Options) -> Result<Program> {
-    let roofs = vec![Vec::new(); chains.size.len()];
-    let mut compiler = Compiler { chains, builder: Builder::new(budget), behind: Vec::new(), roofs };
-    for (point, leaving) in chains.leaving.iter().enumerate().rev() {
-        for edge in leaving.clone() {
-            options.check_cancel()?;
-            compiler.add_edge(edge)?;
-        }
-        compiler.roofs[point].sort_by_key(|roof| (roof.end, roof.edge));
-    }
+pub(super) fn compile(chains: &Chains, builder: Builder, options: &Options) -> Result<Program> {
+    let compiler = Compiler::new(chains, builder, options)?;
     if chains.complete { compiler.finish_folded() } else { compiler.finish() }
 }
 
-impl Compiler<'_> {
-    fn frame(&self, point: usize, arriving: Option<Edge>) -> Frame<'_> {
+impl<'a> Compiler<'a> {
+    /// Compiles what is done behind each edge.
+    pub fn new(chains: &'a Chains, builder: Builder, options: &Options) -> Result<Self> {
+        let points = chains.size.len();
+        let mut compiler = Self { chains, builder, behind: Vec::new(), roofs: vec![Vec::new(); points] };
+        // An edge takes a step for each edge that follows it and each far corner.
+        let steps = |edge: &Edge| chains.leaving[edge.to].len() as f64 * (points - edge.to) as f64;
+        let (total, mut done) = (chains.edges.iter().map(steps).sum::<f64>(), 0.0);
+        for (point, leaving) in chains.leaving.iter().enumerate().rev() {
+            for edge in leaving.clone() {
+                options.check_cancel()?;
+                compiler.add_edge(edge)?;
+                done += steps(&chains.edges[edge]);
+            }
+            compiler.builder.look_ahead(done / total)?;
+            compiler.roofs[point].sort_by_key(|roof| (roof.end, roof.edge));
+        }
+        Ok(compiler)
+    }
+
+    pub fn frame(&self, point: usize, arriving: Option<Edge>) -> Frame<'_> {
         Frame::new(self.chains, &self.builder, &self.behind, &self.roofs[point], point, arriving)
     }
 
@@ -55,13 +66,11 @@ impl Compiler<'_> {
 
     fn roofs_through(&mut self, index: usize) -> Result<Vec<Roof>> {
         let (chains, edge) = (self.chains, self.chains.edges[index]);
-        let flip = usize::from(chains.is_negative(edge));
+        let flip = usize::from(chains.rules.is_negative(edge.from, edge.to));
         let (to, from) = (Area::Block.at(0), Area::Outer.at(0));
-        let end_here = |sign: usize| {
-            vec![Step::Move { op: [Op::Add, Op::Subtract][sign ^ flip], to, from, len: chains.size[edge.to] }]
-        };
+        let end_here = |sign: usize| vec![self.builder.lay(sign != flip, to, from, chains.size[edge.to])];
         let mut by_end: BTreeMap<usize, [Vec<Step>; 2]> = BTreeMap::from([(edge.to, [0, 1].map(end_here))]);
-        let signs = if chains.is_signed() { 2 } else { 1 };
+        let signs = if chains.rules.is_signed() { 2 } else { 1 };
         for roof in &self.roofs[edge.to] {
             let next = chains.edges[roof.edge];
             if let Some(offset) = next.offset
@@ -81,14 +90,24 @@ impl Compiler<'_> {
         by_end.into_iter().filter(|(end, _)| chains.size[*end] > 0).map(define).collect()
     }
 
-    /// Along the upper boundary nothing is laid again, so each block there replaces the one before.
     fn finish(mut self) -> Result<Program> {
-        let mut main = Vec::new();
-        for pair in self.chains.upper_boundary.windows(2) {
-            let routine = self.builder.define(self.frame(pair[0], None).sweep_to_boundary())?;
-            self.call_at_start(&mut main, routine, pair[0]);
-        }
+        let size = &self.chains.size;
+        let main = self.along_the_top(0, |point| Area::Block.at(size[point]))?;
         self.builder.finish(main, Answer::At(0))
+    }
+
+    /// Sweeps the block of a point of the upper boundary to the end, which leaves the count in its first cell.
+    /// Along the boundary nothing is laid again, so each block there replaces the one before.
+    pub fn along_the_top(&mut self, start: usize, scratch: impl Fn(usize) -> Place) -> Result<Vec<Step>> {
+        let (chains, mut steps) = (self.chains, Vec::new());
+        for pair in chains.upper_boundary.windows(2).filter(|pair| pair[0] >= start) {
+            if chains.size[pair[1]] == 0 {
+                return Ok(vec![Step::clear(Area::Block.at(0), 1)]);
+            }
+            let routine = self.builder.define(self.frame(pair[0], None).sweep_to_boundary())?;
+            self.builder.call(&mut steps, routine, [Area::Block.at(0), Area::Block.at(0), scratch(pair[0])]);
+        }
+        Ok(steps)
     }
 
     /// On a square grid, the mirror in the diagonal reverses the ranking. So the sweep stops at the diagonal,
@@ -99,16 +118,8 @@ impl Compiler<'_> {
         let diagonal = edges[edges.len() / 2].to;
         let routine = self.builder.define(self.frame(0, None).sweep_through(diagonal))?;
         let mut main = Vec::new();
-        self.call_at_start(&mut main, routine, 0);
+        self.builder.call(&mut main, routine, [0, 0, chains.size[0]].map(|offset| Area::Block.at(offset)));
         let len = (chains.size[0] - chains.size[diagonal]) / 2;
         self.builder.finish(main, Answer::Folded { lower: 0, upper: chains.size[0] - len, len })
-    }
-
-    fn call_at_start(&self, main: &mut Vec<Step>, routine: RoutineId, point: usize) {
-        self.builder.call(
-            main,
-            routine,
-            [0, 0, self.chains.size[point]].map(|offset| Area::Block.at(offset)),
-        );
     }
 }

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::{order_type::OrderType, view::View};
+use super::{order_type::OrderType, rules::Rules, view::View};
 use crate::{
     error::{Error, Result},
-    geometry::{Configuration, Flags, Turn},
+    geometry::{Configuration, Selection, Turn},
     memory::Budget,
     options::Options,
 };
@@ -20,7 +20,6 @@ const MAX_POINTS: usize = 3000;
 pub(super) struct Edge {
     pub from: usize,
     pub to: usize,
-    on_hull: bool,
     /// False for a level edge in a bimonotone family: the cell over it would need a falling side.
     pub ends_floors: bool,
     /// Where its chains start in the block of `from`.
@@ -31,8 +30,7 @@ pub(super) struct Edge {
 }
 
 pub(super) struct Chains {
-    pub flags: Flags,
-    pub geometry: OrderType,
+    pub rules: Rules,
     pub edges: Vec<Edge>,
     /// The edges that leave each point, by slope.
     pub leaving: Vec<Range<usize>>,
@@ -65,30 +63,28 @@ pub(super) fn check_points(configuration: &Configuration) -> Result<()> {
 }
 
 impl Chains {
-    pub fn new(view: &View, flags: Flags, complete: bool, budget: Budget, options: &Options) -> Result<Self> {
+    pub fn new(
+        selection: &Selection,
+        view: View,
+        complete: bool,
+        budget: Budget,
+        options: &Options,
+    ) -> Result<Self> {
         let points = view.len();
-        let upper_boundary = view.boundary(Turn::Right);
-        let successors = |boundary: &[usize]| {
-            let mut next = vec![None; points];
-            boundary.windows(2).for_each(|pair| next[pair[0]] = Some(pair[1]));
-            next
-        };
-        let (lower, upper) = (successors(&view.boundary(Turn::Left)), successors(&upper_boundary));
         let mut chains = Self {
-            flags,
-            geometry: OrderType::new(points),
+            upper_boundary: view.boundary(Turn::Right),
+            rules: Rules::unfilled(selection, view),
             edges: Vec::new(),
             leaving: vec![0..0; points],
             size: vec![1; points],
-            upper_boundary,
             complete,
         };
         // First with a test that ignores the points inside cells: it stops a hopeless job after a few rows.
         let mut rough = vec![1.0; points];
         for from in (0..points - 1).rev() {
             options.check_cancel()?;
-            let fan = chains.geometry.fill(view, from);
-            chains.add_edges(view, from, &fan, lower[from], upper[from]);
+            let fan = chains.rules.geometry.fill(&chains.rules.view, from);
+            chains.add_edges(from, &fan);
             let stored =
                 chains.edges[chains.leaving[from].clone()].iter().filter(|edge| edge.offset.is_some());
             rough[from] = stored.map(|edge| rough[edge.to]).sum();
@@ -100,58 +96,43 @@ impl Chains {
         }
         for from in (0..points - 1).rev() {
             options.check_cancel()?;
-            chains.lay_out(view, from, lower[from])?;
+            chains.lay_out(from)?;
         }
         Ok(chains)
     }
 
-    fn add_edges(
-        &mut self,
-        view: &View,
-        from: usize,
-        fan: &[usize],
-        lower: Option<usize>,
-        upper: Option<usize>,
-    ) {
-        // Face to face, an edge is a whole side. With T-junctions it joins neighbours, except under `--full`,
-        // where a longer edge hides points that are corners on neither side: see `is_signed`.
-        let long_edges = self.flags.allows_t_junctions() == self.flags.full;
+    fn add_edges(&mut self, from: usize, fan: &[usize]) {
+        let view = &self.rules.view;
         let before = (0..from).filter(|&before| view.allows(before, from));
         let steepest = before.reduce(|a, b| if view.turn(a, from, b) == Turn::Right { b } else { a });
         let start = self.edges.len();
-        for &to in fan.iter().filter(|&&to| view.allows(from, to)) {
-            let along =
-                |next: Option<usize>| next.is_some_and(|n| self.geometry.turn(from, n, to) == Turn::Straight);
-            let on_hull = along(lower) || along(upper);
-            if self.geometry.points_on(from, to) > 0 && (on_hull || !long_edges) {
-                continue;
-            }
-            let mut edge =
-                Edge { from, to, on_hull, ends_floors: !view.is_least_slope(from, to), offset: None };
+        for &to in fan.iter().filter(|&&to| self.rules.is_edge(from, to)) {
+            let mut edge = Edge { from, to, ends_floors: !view.is_least_slope(from, to), offset: None };
             let continues_roof = steepest.is_some_and(|before| match view.turn(before, from, to) {
                 Turn::Right => true,
                 Turn::Straight => self.sides_continue(edge),
                 Turn::Left => false,
             });
-            edge.offset = (self.complete || lower == Some(to) || continues_roof).then_some(0);
+            edge.offset =
+                (self.complete || self.rules.lower[from] == Some(to) || continues_roof).then_some(0);
             self.edges.push(edge);
         }
         self.leaving[from] = start..self.edges.len();
     }
 
-    fn lay_out(&mut self, view: &View, from: usize, lower: Option<usize>) -> Result<()> {
-        let mut size = 0;
+    fn lay_out(&mut self, from: usize) -> Result<()> {
+        let (rules, mut size) = (&self.rules, 0);
         for index in self.leaving[from].clone() {
             let edge @ Edge { to, .. } = self.edges[index];
             let under_roof = |before: usize| {
-                let joins = match self.geometry.turn(before, from, to) {
-                    Turn::Right => self.geometry.is_empty(before, from, to),
+                let joins = match rules.geometry.turn(before, from, to) {
+                    Turn::Right => rules.is_clear(before, from, to),
                     Turn::Straight => self.sides_continue(edge),
                     Turn::Left => false,
                 };
-                joins && view.allows(before, from)
+                joins && rules.view.allows(before, from)
             };
-            let settled = self.complete || lower == Some(to) || !self.flags.full;
+            let settled = self.complete || rules.lower[from] == Some(to) || rules.may_skip_points();
             let stored = edge.offset.is_some() && (settled || (0..from).rev().any(under_roof));
             self.edges[index].offset = stored.then_some(size);
             size += if stored { self.size[to] } else { 0 };
@@ -164,43 +145,20 @@ impl Chains {
     }
 
     /// Whether one side of a cell may run straight through an end of this edge.
-    ///
-    /// On the hull no other cell can make a T-junction, so there a chain always holds every point.
     fn sides_continue(&self, edge: Edge) -> bool {
-        if edge.on_hull { !self.flags.full } else { self.flags.allows_t_junctions() }
-    }
-
-    /// With T-junctions and `--full`, a point may not lie inside a side both above and below. Such points are
-    /// taken out by inclusion–exclusion: each one hidden in a long edge flips the sign.
-    pub fn is_signed(&self) -> bool {
-        self.flags.allows_t_junctions() && self.flags.full
-    }
-
-    /// Whether laying this edge counts with a minus sign.
-    pub fn is_negative(&self, edge: Edge) -> bool {
-        self.is_signed() && self.geometry.points_on(edge.from, edge.to) % 2 == 1
+        self.rules.may_run_straight(self.rules.is_on_hull(edge.from, edge.to))
     }
 
     /// Whether `edge` may come before a floor (`bend` left) or roof (right) that runs from `next` to `end`.
     pub fn continues(&self, edge: Edge, next: Edge, end: usize, bend: Turn) -> bool {
-        let flat = self.geometry.turn(next.from, next.to, end) == Turn::Straight;
-        let convex = flat || self.may_cover(next.from, end);
-        let joins = match self.geometry.turn(edge.from, edge.to, next.to) {
-            // A triangle may have its one bend further on.
-            Turn::Straight => self.sides_continue(edge) && (convex || self.flags.triangulations),
-            turn => turn == bend && convex,
-        };
-        joins && self.keeps_points_out(edge, end)
+        self.rules.continues([edge.from, edge.to, next.to], end, bend)
     }
 
-    /// Whether a cell's floor or roof may leave `edge` for the far corner `end`, as far as `--full` cares.
-    fn keeps_points_out(&self, edge: Edge, end: usize) -> bool {
-        !self.flags.full || self.geometry.is_empty(edge.from, edge.to, end)
-    }
-
-    /// Whether the chord from `from` to `end` may run through the inside of a cell.
-    pub fn may_cover(&self, from: usize, end: usize) -> bool {
-        !self.flags.triangulations && (!self.flags.full || self.geometry.points_on(from, end) == 0)
+    /// The number of the edge between two points, if there is one.
+    pub fn edge(&self, from: usize, to: usize) -> Option<usize> {
+        let (leaving, key) =
+            (self.leaving[from].clone(), |to: usize| (self.rules.geometry.direction(from, to), to));
+        Some(leaving.start + self.edges[leaving].binary_search_by_key(&key(to), |edge| key(edge.to)).ok()?)
     }
 
     /// How many pairs of edges meet end to start. The program has a step or so for each.
@@ -221,12 +179,13 @@ impl Chains {
         };
         for (index, &edge) in self.edges.iter().enumerate() {
             let mut leaving = self.leaving[edge.to].clone();
-            let last =
-                leaving.rfind(|&next| match self.geometry.turn(edge.from, edge.to, self.edges[next].to) {
-                    Turn::Left => self.keeps_points_out(edge, self.edges[next].to),
+            let last = leaving.rfind(|&next| {
+                match self.rules.geometry.turn(edge.from, edge.to, self.edges[next].to) {
+                    Turn::Left => self.rules.is_clear(edge.from, edge.to, self.edges[next].to),
                     Turn::Straight => self.sides_continue(edge),
                     Turn::Right => false,
-                });
+                }
+            });
             below_edge[index] = last.map_or(0.0, |last| frame(&below_edge, leaving.start..last + 1));
         }
         self.upper_boundary.iter().map(|&point| frame(&below_edge, self.leaving[point].clone())).sum()

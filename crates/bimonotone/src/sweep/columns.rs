@@ -52,7 +52,14 @@ struct Columns<'a> {
     edge_to: Vec<Vec<Option<u32>>>,
 }
 
-pub(super) fn compile(polygon: &Polygon, all: bool, budget: Budget, options: &Options) -> Result<Program> {
+/// With `row`, the polygon is a grid, and the program also counts each grid with shorter columns.
+pub(super) fn compile(
+    polygon: &Polygon,
+    all: bool,
+    row: bool,
+    budget: Budget,
+    options: &Options,
+) -> Result<Program> {
     // Each pair of edges that meet in a column becomes a step.
     let heights: Vec<f64> = (0..polygon.columns.len()).map(|column| polygon.height(column) as f64).collect();
     let pairs: f64 = heights.windows(heights.len().min(3)).map(|near| near.iter().product::<f64>()).sum();
@@ -69,12 +76,12 @@ pub(super) fn compile(polygon: &Polygon, all: bool, budget: Budget, options: &Op
         Ok(sweeps)
     };
     let pruned = sweeps(Extent::Needed)?;
-    let complete = if all && polygon.has_mirror() && polygon.height(0) > 1 {
+    let complete = if all && !row && polygon.has_mirror() && polygon.height(0) > 1 {
         Some(sweeps(Extent::Complete)?)
     } else {
         None
     };
-    columns.finish(builder, &pruned, complete.as_deref())
+    columns.finish(builder, &pruned, complete.as_deref(), row)
 }
 
 impl<'a> Columns<'a> {
@@ -218,6 +225,7 @@ impl<'a> Columns<'a> {
         mut builder: Builder,
         pruned: &[RoutineId],
         complete: Option<&[RoutineId]>,
+        row: bool,
     ) -> Result<Program> {
         let (height, sizes) = (self.polygon.height(0), &self.size[self.first_column()..]);
         let room = sizes.iter().copied().fold(1, u64::max);
@@ -235,6 +243,10 @@ impl<'a> Columns<'a> {
             };
             let routine = builder.define(steps)?;
             builder.call(&mut main, routine, [block, next, block]);
+            let level_chain = row.then(|| block.plus(self.level_offset(level)));
+            main.extend(
+                level_chain.map(|count| Step::copy(Area::Block.at(2 * room + level as u64), count, 1)),
+            );
         }
         if complete.is_some() {
             return builder
@@ -247,6 +259,17 @@ impl<'a> Columns<'a> {
             builder.call(&mut main, routine, [Area::Block.at(block); 3]);
             (point, block) = (self.edges[boundary].to, block + self.edges[boundary].offset);
         }
-        builder.finish(main, Answer::At(block))
+        if !row {
+            return builder.finish(main, Answer::At(block));
+        }
+        main.push(Step::copy(Area::Block.at(2 * room + last as u64), Area::Block.at(block), 1));
+        builder.finish(main, Answer::Row { start: 2 * room, len: height as u64 })
+    }
+
+    /// In a grid, the place of the level chain in the block of its first point.
+    fn level_offset(&self, level: usize) -> u64 {
+        let points = (level..self.points.len()).step_by(self.polygon.height(0));
+        let edges = points.clone().skip(1).zip(points).filter_map(|(from, to)| self.edge(from, to));
+        edges.map(|edge| self.edges[edge].offset).sum()
     }
 }

@@ -45,6 +45,8 @@ pub(super) struct Frame<'a> {
     /// By far corner: the sum over the floors that the arriving edge can begin or continue.
     handed_up: BTreeMap<usize, u64>,
     handed_len: u64,
+    /// Whether each edge's block is copied to the outer area when the sweep enters it.
+    records: bool,
 }
 
 impl<'a> Frame<'a> {
@@ -72,6 +74,7 @@ impl<'a> Frame<'a> {
             chords: BTreeMap::new(),
             handed_up: BTreeMap::new(),
             handed_len: 0,
+            records: false,
         }
     }
 
@@ -99,6 +102,13 @@ impl<'a> Frame<'a> {
         self.steps
     }
 
+    /// Sweeps every edge, and copies each block as it is entered to the outer area, back to back.
+    pub fn sweep_and_record(mut self) -> Vec<Step> {
+        self.records = true;
+        self.sweep(usize::MAX);
+        self.steps
+    }
+
     /// Lays only the cells whose floors start no steeper than the ray through `to`.
     pub fn sweep_through(mut self, to: usize) -> Vec<Step> {
         self.sweep(self.direction(to) + 1);
@@ -106,7 +116,7 @@ impl<'a> Frame<'a> {
     }
 
     fn direction(&self, to: usize) -> usize {
-        self.chains.geometry.direction(self.point, to)
+        self.chains.rules.geometry.direction(self.point, to)
     }
 
     /// Lays the cells whose floors start in a direction below `stop`.
@@ -135,6 +145,11 @@ impl<'a> Frame<'a> {
     fn enter(&mut self, index: usize) {
         let (edge, behind) = (self.chains.edges[index], &self.behind[index]);
         let Some(block) = self.block(index).filter(|_| self.chains.size[edge.to] > 0) else { return };
+        if self.records {
+            let before =
+                self.chains.edges[self.edges.start..index].iter().map(|edge| self.chains.size[edge.to]);
+            self.steps.push(Step::copy(Area::Outer.at(before.sum()), block, self.chains.size[edge.to]));
+        }
         if edge.ends_floors {
             self.take_floor(edge, edge.to, block);
         }
@@ -165,7 +180,7 @@ impl<'a> Frame<'a> {
             self.steps.push(Step::add(sum, counts, len));
         } else if flat {
             self.spread(arched_roofs, counts);
-        } else if arched_roofs.is_empty() || !self.chains.may_cover(self.point, end) {
+        } else if arched_roofs.is_empty() || !self.chains.rules.may_be_diagonal(self.point, end) {
             self.spread(flat_roofs, counts);
         } else {
             let sum = self.reserve(len);

@@ -8,28 +8,30 @@ use std::{
     time::Instant,
 };
 
-use dashu_int::UBig;
+use dashu_int::{UBig, ops::BitTest};
+use rayon::ThreadPool;
 
 use super::{
-    arithmetic::{Arithmetic, Lanes, Magnitude, Wide},
-    machine::{Machine, Vectors, Workspace},
-    program::Program,
+    arithmetic::{Lanes, Magnitude, Wide},
+    compiled::Compiled,
     residues,
+    vectors::Vectors,
+    workspace::{Running, SLICE, Workspace},
 };
 use crate::{
     checkpoint::{Checkpoint, Progress, Unfinished},
     error::{Error, Result},
     memory::Budget,
     options::Options,
-    parallel::{locked, map_in_parallel},
+    parallel::{locked, map_in_parallel, team},
 };
 
 /// A pass with more work would take weeks. The error bound of the pass in doubles also rests on this.
 pub(super) const MAX_WORK: u64 = 1 << 50;
-/// Work between two looks at the clock and the cancel flag.
-const SLICE: u64 = 1 << 21;
 /// A pass with less work is over before a thread has started.
-const TINY_WORK: u64 = 1 << 16;
+pub(super) const TINY_WORK: u64 = 1 << 16;
+/// Under a bound with more bits, the count itself is most likely too large for a double.
+const MOST_BITS_TO_ESTIMATE: usize = 1600;
 
 /// The moduli of one pass: 1, 2, 4 or 8 below 2^31, or one larger. With none, the pass is in doubles.
 type Pass = Vec<u64>;
@@ -47,69 +49,93 @@ pub(super) fn too_much_work(work: f64) -> Error {
 }
 
 pub(super) struct Passes<'a> {
-    program: &'a Program,
+    compiled: &'a Compiled,
     options: &'a Options,
     /// With the program's fingerprint.
     checkpoint: Option<(&'a Checkpoint, String)>,
     pub vectors: Vectors,
     budget: Budget,
+    threads: usize,
+    lane_bytes: u64,
     /// How many 32-bit lanes fit in memory at once.
     room: usize,
-    threads: usize,
     finished: Mutex<Progress>,
 }
 
 impl<'a> Passes<'a> {
     /// Fails unless a pass with one lane is within reach.
     pub fn new(
-        program: &'a Program,
+        compiled: &'a Compiled,
         budget: Budget,
         checkpoint: Option<&'a Checkpoint>,
         options: &'a Options,
     ) -> Result<Self> {
-        let room = budget.bytes.saturating_sub(program.bytes) / program.lane_bytes();
-        let (room, work) = (usize::try_from(room).unwrap_or(usize::MAX), program.main().work);
+        let threads = if compiled.work() < TINY_WORK { 1 } else { options.thread_count() };
+        let lane_bytes = compiled.lane_bytes(threads);
+        let room =
+            usize::try_from(budget.bytes.saturating_sub(compiled.bytes()) / lane_bytes).unwrap_or(usize::MAX);
         let this = Self {
-            checkpoint: checkpoint.map(|checkpoint| (checkpoint, program.fingerprint())),
-            vectors: Vectors::supported()[0],
-            threads: if work < TINY_WORK { 1 } else { options.thread_count().min(room) },
+            checkpoint: checkpoint.map(|checkpoint| (checkpoint, compiled.fingerprint())),
+            vectors: Vectors::widest(),
             finished: Mutex::new(checkpoint.map(Checkpoint::progress).unwrap_or_default()),
-            program,
+            compiled,
             options,
             budget,
+            threads,
+            lane_bytes,
             room,
         };
         this.require_lanes(1)?;
-        if work > MAX_WORK {
-            return Err(too_much_work(work as f64));
+        if compiled.work() > MAX_WORK {
+            return Err(too_much_work(compiled.work() as f64));
         }
         Ok(this)
     }
 
     fn require_lanes(&self, lanes: usize) -> Result<()> {
-        self.budget.require(
-            "this count",
-            self.program.bytes as f64 + self.program.lane_bytes() as f64 * lanes as f64,
-        )
+        self.budget
+            .require("this count", self.compiled.bytes() as f64 + self.lane_bytes as f64 * lanes as f64)
+    }
+
+    /// How many passes of this width run at once.
+    fn abreast(&self, width: usize) -> usize {
+        if self.compiled.is_shared() { 1 } else { self.threads.min(self.room / width).max(1) }
+    }
+
+    /// About the nanoseconds that a count with this bound takes.
+    pub fn time(&self, bound: &UBig) -> f64 {
+        /// Counts have about this share of their bound's bits.
+        const USUAL_BITS: f64 = 0.7;
+        /// Measured: an addition of a split sweep; and one of a sweep in one piece, and each of its lanes.
+        const SPLIT: f64 = 0.27;
+        const WHOLE: [f64; 2] = [1.1, 0.2];
+        let (lanes, work) =
+            ((USUAL_BITS * bound.bit_len() as f64 / 31.0).ceil() as usize + 2, self.compiled.work() as f64);
+        if self.compiled.is_shared() {
+            return SPLIT * work * lanes as f64 / self.threads as f64;
+        }
+        let abreast = self.abreast(1).min(lanes);
+        let width = (self.room.min(lanes) / abreast).min(self.wanted_lanes(lanes));
+        (WHOLE[0] + WHOLE[1] * width as f64) * work * lanes.div_ceil(width * abreast) as f64
+    }
+
+    /// Ends the saved passes that fit.
+    pub fn resume(&self) -> Result<()> {
+        let resumed = self.resumable().map(|saved| saved.moduli.clone());
+        self.run("resuming", &resumed.filter(|pass| lanes(pass) <= self.room).collect::<Vec<_>>())
     }
 
     /// The count, given a proved `bound`. If that is `loose`, a pass in doubles first finds a better one.
     pub fn count(&self, mut bound: UBig, loose: bool, signed: bool) -> Result<UBig> {
         let missing = |bound: &UBig| residues::primes_beyond(bound, &self.known());
-        let resumed = self.resumable().map(|saved| saved.moduli.clone());
-        self.run("resuming", &resumed.filter(|pass| lanes(pass) <= self.room).collect::<Vec<_>>())?;
-        if loose && self.room >= 2 && missing(&bound).len() > 2 * self.threads {
+        self.resume()?;
+        let (primes, has_estimate) = (missing(&bound), locked(&self.finished).estimate.is_some());
+        let pays = primes.len() > 2 * self.abreast(1).max(2) && bound.bit_len() <= MOST_BITS_TO_ESTIMATE;
+        if loose && pays && self.room >= 2 && !has_estimate {
             // The other threads make a start on the residues. Four lanes take little longer than its two.
-            let primes = missing(&bound);
             let width = if self.room >= 4 * self.threads && self.savable_lanes() >= 4 { 4 } else { 2 };
             let passes = [Pass::new()].into_iter().chain(primes.chunks_exact(width).map(Pass::from));
-            let has_estimate = locked(&self.finished).estimate.is_some();
-            self.run(
-                "sizing",
-                &passes
-                    .take(if has_estimate { 0 } else { self.threads.min(self.room / 2) })
-                    .collect::<Vec<_>>(),
-            )?;
+            self.run("sizing", &passes.take(self.abreast(2)).collect::<Vec<_>>())?;
         }
         // Each rounding loses at most a factor 1 + 2^-53, and MAX_WORK keeps the product of all below 2.
         let estimate =
@@ -119,7 +145,7 @@ impl<'a> Passes<'a> {
         }
         self.run("counting", &self.plan(missing(&bound)))?;
         let count = residues::join(&self.known(), &bound)?;
-        let slack = (3 * self.program.main().work + 2) as f64 * f64::EPSILON + 1e-9;
+        let slack = (3 * self.compiled.work() + 2) as f64 * f64::EPSILON + 1e-9;
         if !signed
             && estimate.is_some_and(|estimate| (count.to_f64().value() - estimate).abs() > slack * estimate)
         {
@@ -127,9 +153,7 @@ impl<'a> Passes<'a> {
                 "the exact count and its estimate disagree; test this machine's memory",
             ));
         }
-        self.checkpoint.iter().for_each(|(checkpoint, _)| {
-            checkpoint.unfinished.iter().for_each(|pass| checkpoint.remove_pass(&pass.moduli))
-        });
+        self.checkpoint.iter().for_each(|(checkpoint, _)| checkpoint.remove_passes());
         Ok(count)
     }
 
@@ -161,15 +185,13 @@ impl<'a> Passes<'a> {
 
     /// How wide a pass had best be, if there is room.
     fn wanted_lanes(&self, primes: usize) -> usize {
-        // Eight lanes save a third of the time for twice the memory. That pays from two well-filled passes on, unless
-        // a pass does little more than touch its memory.
-        let is_heavy = self.program.main().work / 40 >= self.program.cells();
-        self.savable_lanes().min(if primes > 12 && is_heavy { 8 } else { 4 })
+        // Eight lanes pay from two well-filled passes on.
+        self.savable_lanes().min(self.compiled.widest()).min(if primes > 12 { 8 } else { 4 })
     }
 
     /// A pass that takes longer to save than to go on with would hardly ever be saved. This allows 100 MB a second.
     fn savable_lanes(&self) -> usize {
-        let savable = |every: f64| (1e8 * every / self.program.lane_bytes() as f64) as usize;
+        let savable = |every: f64| (1e8 * every / self.lane_bytes as f64) as usize;
         self.checkpoint
             .as_ref()
             .map_or(usize::MAX, |(checkpoint, _)| savable(checkpoint.every.as_secs_f64()).max(2))
@@ -178,7 +200,7 @@ impl<'a> Passes<'a> {
     /// Passes for `primes`, and for as many further ones as fill the last vector.
     fn plan(&self, mut primes: Vec<u64>) -> Vec<Pass> {
         let Some(&last) = primes.last() else { return Vec::new() };
-        let threads = self.threads.min(primes.len());
+        let threads = self.abreast(1).min(primes.len());
         // When memory is short, passes get narrower and more.
         let widest = 1 << (self.room / threads).min(self.wanted_lanes(primes.len())).ilog2();
         let mut passes = Vec::new();
@@ -205,52 +227,56 @@ impl<'a> Passes<'a> {
             self.resumable().find(|saved| saved.moduli == **pass).map_or(0, |saved| saved.done)
         };
         let total: f64 =
-            passes.iter().map(|pass| self.program.main().work.saturating_sub(saved(pass)) as f64).sum();
+            passes.iter().map(|pass| self.compiled.work().saturating_sub(saved(pass)) as f64).sum();
         let (done, failed, start) = (AtomicU64::new(0), AtomicBool::new(false), Instant::now());
         let report = |work: u64| {
-            let (fraction, elapsed) =
-                ((done.fetch_add(work, Relaxed) + work) as f64 / total, start.elapsed().as_secs_f64());
+            let fraction = (done.fetch_add(work, Relaxed) + work) as f64 / total;
             // With a checkpoint, work up to the time limit is not wasted.
-            if elapsed > 0.5 && self.checkpoint.is_none() {
-                self.options.require_time(elapsed * (1.0 / fraction - 1.0) / 3.0)?;
+            if self.checkpoint.is_none() {
+                self.options.require_rest(start, fraction)?;
             }
             self.options.progress(stage, fraction).map(|()| !failed.load(Relaxed))
         };
         let widest = passes.iter().map(|pass| lanes(pass)).max().unwrap_or(1);
-        let idle = Mutex::new(Vec::new());
+        let (idle, abreast) = (Mutex::new(Vec::new()), self.abreast(widest).min(passes.len()));
+        let team = (self.compiled.is_shared() && abreast > 0).then(|| team(self.threads)).transpose()?;
         let run = |pass: &&Pass| {
             let spare = locked(&idle).pop();
-            let mut workspace =
-                spare.map_or_else(|| Workspace::new(self.program.lane_bytes() * widest as u64), Ok)?;
-            self.run_pass(pass, &mut workspace, &report)?;
+            let mut workspace = spare.map_or_else(|| Workspace::new(self.lane_bytes * widest as u64), Ok)?;
+            self.run_pass(pass, team.as_ref(), &mut workspace, &report)?;
             locked(&idle).push(workspace);
             Ok(())
         };
         let run = |pass: &&Pass| run(pass).inspect_err(|_| failed.store(true, Relaxed));
-        map_in_parallel(self.threads.min(self.room / widest), &passes, run).map(drop)
+        map_in_parallel(abreast, &passes, run).map(drop)
     }
 
     fn run_pass(
         &self,
         pass: &Pass,
+        team: Option<&ThreadPool>,
         workspace: &mut Workspace,
         report: &dyn Fn(u64) -> Result<bool>,
     ) -> Result<()> {
         fn narrow<const L: usize>(moduli: [u64; L]) -> Lanes<L> {
             Lanes(moduli.map(|modulus| modulus as u32))
         }
-        let results = match pass[..] {
-            [] => self.run_in(Magnitude, pass, workspace, report),
-            [modulus] if modulus >= 1 << 31 => self.run_in(Wide(modulus), pass, workspace, report),
-            [a] => self.run_in(narrow([a]), pass, workspace, report),
-            [a, b] => self.run_in(narrow([a, b]), pass, workspace, report),
-            [a, b, c, d] => self.run_in(narrow([a, b, c, d]), pass, workspace, report),
+        let (compiled, threads) = (self.compiled, (self.vectors, team));
+        let machine = match pass[..] {
+            [] => compiled.start(Magnitude, threads, workspace),
+            [modulus] if modulus >= 1 << 31 => compiled.start(Wide(modulus), threads, workspace),
+            [a] => compiled.start(narrow([a]), threads, workspace),
+            [a, b] => compiled.start_in_lanes(narrow([a, b]), threads, workspace),
+            [a, b, c, d] => compiled.start_in_lanes(narrow([a, b, c, d]), threads, workspace),
             [a, b, c, d, e, f, g, h] => {
-                self.run_in(narrow([a, b, c, d, e, f, g, h]), pass, workspace, report)
+                compiled.start_in_lanes(narrow([a, b, c, d, e, f, g, h]), threads, workspace)
             }
-            _ => Err(Error::input("the checkpoint holds a pass of a width that this release does not run")),
+            _ => None,
         };
-        let Some(results) = results? else { return Ok(()) };
+        let mut machine = machine.ok_or_else(|| {
+            Error::input("the checkpoint holds a pass of a width that this release does not run")
+        })?;
+        let Some(results) = self.drive(&mut *machine, pass, report)? else { return Ok(()) };
         let record = |progress: &mut Progress| match pass[..] {
             [] => progress.estimate = Some(results[0]),
             _ => progress.residues.extend(pass.iter().copied().zip(results.iter().copied())),
@@ -265,14 +291,12 @@ impl<'a> Passes<'a> {
     }
 
     /// `report` takes the work just done, and says whether to go on.
-    fn run_in<A: Arithmetic>(
+    fn drive(
         &self,
-        arithmetic: A,
+        machine: &mut dyn Running,
         pass: &Pass,
-        workspace: &mut Workspace,
         report: &dyn Fn(u64) -> Result<bool>,
     ) -> Result<Option<Vec<u64>>> {
-        let mut machine = Machine::new(self.program, arithmetic, self.vectors, workspace);
         if let Some((checkpoint, _)) = &self.checkpoint
             && self.resumable().any(|saved| saved.moduli == *pass)
         {
@@ -282,8 +306,8 @@ impl<'a> Passes<'a> {
         let mut saved_at = Instant::now();
         loop {
             let before = machine.done();
-            if let Some(answer) = machine.advance(SLICE) {
-                return Ok(Some(A::unpack(answer)));
+            if let Some(mut answers) = machine.advance(SLICE) {
+                return Ok(answers.pop());
             }
             let go_on = report(machine.done() - before);
             if let Some((checkpoint, program)) = &self.checkpoint
@@ -305,17 +329,18 @@ impl<'a> Passes<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Configuration, Flags, sweep::Sweep};
+    use crate::{Configuration, Flags, geometry::Selection, sweep::Plan};
 
     #[test]
     fn each_width_gives_the_residues_of_the_count() {
         let (grid, options) = (Configuration::grid(5, 6).unwrap(), Options::default().threads(1));
-        let sweep = Sweep::new(&grid, Flags::default().full(true), true, &options).unwrap();
+        let selection = Selection::new(&grid, Flags::default().full(true));
+        let sweep = Plan::general(&selection, &options).unwrap().compile(&selection, &options).unwrap();
         let (count, mut primes) = (sweep.count(None).unwrap(), residues::primes());
         let widths = [1, 8, 2, 4].map(|width| primes.by_ref().take(width).collect::<Pass>());
         for vectors in Vectors::supported() {
             let passes =
-                Passes { vectors, ..Passes::new(&sweep.program, sweep.budget, None, &options).unwrap() };
+                Passes { vectors, ..Passes::new(&sweep.compiled, sweep.budget, None, &options).unwrap() };
             passes.run("testing", &widths).unwrap();
             let known = passes.known();
             assert!(known.len() == 15 && known.iter().all(|&(prime, residue)| &count % prime == residue));

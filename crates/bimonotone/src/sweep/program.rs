@@ -19,6 +19,8 @@ pub(super) enum Area {
     Scratch,
 }
 
+const OWN_AREAS: [Area; 3] = [Area::Block, Area::Outer, Area::Scratch];
+
 /// An offset into an [`Area`], which is kept in the two low bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Place(u64);
@@ -55,6 +57,9 @@ pub(super) enum Op {
     Subtract,
     Copy,
     Clear,
+    /// As `Add` and `Subtract`, times the weight of a cell. Only a count by cells has these.
+    AddCell,
+    SubtractCell,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,6 +82,19 @@ impl Step {
 
     pub fn clear(to: Place, len: u64) -> Self {
         Self::Move { op: Op::Clear, to, from: to, len }
+    }
+
+    /// Appends a step, or makes the last one longer if this one goes on where that ends.
+    pub fn merge_into(self, steps: &mut Vec<Self>) {
+        match (steps.last_mut(), self) {
+            (_, Self::Move { len: 0, .. }) => {}
+            (Some(Self::Move { op, to, from, len }), Self::Move { len: more, .. })
+                if self == (Self::Move { op: *op, to: to.plus(*len), from: from.plus(*len), len: more }) =>
+            {
+                *len += more
+            }
+            _ => steps.push(self),
+        }
     }
 
     fn seen_from(self, areas: &[Place; 3]) -> Self {
@@ -112,13 +130,18 @@ pub(super) struct Routine {
     /// Cells written, callees included; saturating.
     pub work: u64,
     /// How far into each area it reaches, callees included.
-    reach: [u64; 3],
+    pub reach: [u64; 3],
 }
 
 /// Where the count stands when the program has run.
-#[derive(Clone, Copy, Debug, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Answer {
     At(u64),
+    /// In the last of these cells. Those before it count the grids with fewer points in each column of the view.
+    Row {
+        start: u64,
+        len: u64,
+    },
     /// The sum of `cell[upper + i] * cell[lower + len - 1 - i]`: two half sweeps that meet in the middle.
     Folded {
         lower: u64,
@@ -139,6 +162,10 @@ pub(super) struct Program {
 impl Program {
     pub fn main(&self) -> &Routine {
         &self.routines[self.routines.len() - 1]
+    }
+
+    pub fn routine(&self, id: RoutineId) -> &Routine {
+        &self.routines[id.0 as usize]
     }
 
     /// The memory of one 32-bit lane. One more cell, at the end, stays zero.
@@ -164,6 +191,7 @@ impl Program {
     pub fn cells(&self) -> u64 {
         let answer = match self.answer {
             Answer::At(cell) => cell + 1,
+            Answer::Row { start, len } => start + len,
             Answer::Folded { lower, upper, len } => lower.max(upper) + len,
         };
         self.main().reach.into_iter().fold(answer, u64::max)
@@ -175,15 +203,34 @@ pub(super) struct Builder {
     known: HashTable<RoutineId>,
     budget: Budget,
     bytes: u64,
+    /// Whether the program counts by cells.
+    pub weighs_cells: bool,
 }
 
 /// A routine with this much work or less is unrolled, if it is called at least `HOT_CALLS` times.
 const SMALL_WORK: u64 = 400;
 const HOT_CALLS: u64 = 50;
+/// From this size on, a program's start shows how large the whole will be, or at least this part of that.
+const TELLING_BYTES: u64 = 50 << 20;
+const SURE_PART: f64 = 0.7;
 
 impl Builder {
     pub fn new(budget: Budget) -> Self {
-        Self { routines: Vec::new(), known: HashTable::new(), budget, bytes: 0 }
+        Self { routines: Vec::new(), known: HashTable::new(), budget, bytes: 0, weighs_cells: false }
+    }
+
+    /// The step that puts the roof on a cell.
+    pub fn lay(&self, is_negative: bool, to: Place, from: Place, len: u64) -> Step {
+        let ops = if self.weighs_cells { [Op::AddCell, Op::SubtractCell] } else { [Op::Add, Op::Subtract] };
+        Step::Move { op: ops[usize::from(is_negative)], to, from, len }
+    }
+
+    /// Fails early if the program will not fit, given the share of it that is compiled.
+    pub fn look_ahead(&self, share: f64) -> Result<()> {
+        if self.bytes < TELLING_BYTES {
+            return Ok(());
+        }
+        self.budget.require("planning this count", self.bytes as f64 * (SURE_PART / share).max(1.0))
     }
 
     /// Accounts for memory that compiling takes.
@@ -239,17 +286,30 @@ impl Builder {
     }
 
     /// All three areas of `main` start at cell 0.
-    pub fn finish(mut self, main: Vec<Step>, answer: Answer) -> Result<Program> {
+    pub fn finish(self, main: Vec<Step>, answer: Answer) -> Result<Program> {
+        self.finish_for(1, main, answer)
+    }
+
+    /// A program whose main routine is never run. Instead, each of these routines is called often.
+    pub fn library(self, routines: impl Iterator<Item = RoutineId>) -> Result<Program> {
+        let calls = routines.map(|routine| Step::Call { routine, areas: OWN_AREAS.map(|area| area.at(0)) });
+        self.finish_for(HOT_CALLS, calls.collect(), Answer::At(0))
+    }
+
+    fn finish_for(mut self, runs: u64, main: Vec<Step>, answer: Answer) -> Result<Program> {
         let main = self.append(main)?;
         let mut calls = vec![0u64; self.routines.len()];
-        calls[main.0 as usize] = 1;
+        calls[main.0 as usize] = runs;
         // Callees come before their callers.
         for index in (0..self.routines.len()).rev() {
             let routine = &self.routines[index];
-            if routine.work <= SMALL_WORK && calls[index] >= HOT_CALLS && self.bytes < self.budget.bytes / 8 {
+            if index != main.0 as usize
+                && routine.work <= SMALL_WORK
+                && calls[index] >= HOT_CALLS
+                && self.bytes < self.budget.bytes / 8
+            {
                 let mut sums = Vec::new();
-                let own = [Area::Block, Area::Outer, Area::Scratch].map(|area| area.at(0));
-                if self.unroll(routine, &own, &mut sums).is_some() {
+                if self.unroll(routine, &OWN_AREAS.map(|area| area.at(0)), &mut sums).is_some() {
                     self.charge(size_of_val(&sums[..]))?;
                     self.routines[index].unrolled = Some(sums.into());
                     continue;
@@ -276,7 +336,7 @@ impl Builder {
                             Op::Add => [to, from],
                             Op::Copy => [from, Place::ZERO],
                             Op::Clear => [Place::ZERO; 2],
-                            Op::Subtract => return None,
+                            Op::Subtract | Op::AddCell | Op::SubtractCell => return None,
                         };
                         let narrow = |place: Place| u32::try_from(place.0).ok();
                         sums.push(Sum([narrow(to)?, narrow(left)?, narrow(right)?]));

@@ -21,7 +21,7 @@ fn is_prime(number: u32) -> bool {
 }
 
 /// The primes below 2^31, from the top down.
-pub(super) fn primes() -> impl Iterator<Item = u64> {
+pub(crate) fn primes() -> impl Iterator<Item = u64> {
     static FOUND: Mutex<Vec<u32>> = Mutex::new(Vec::new());
     (0..).map(|at| {
         let mut found = locked(&FOUND);

@@ -1,5 +1,7 @@
 //! A configuration as seen from one of the directions in which it can be swept.
 
+use std::ops::Range;
+
 use crate::geometry::{Configuration, Flags, Turn, monotone_chain};
 
 /// The distinct points, renumbered in sweep order, as if reflected so that this is by x, then y.
@@ -11,7 +13,11 @@ pub(crate) struct View {
     /// Whether the reflection swaps left and right turns.
     mirrored: bool,
     major: usize,
+    /// The axis on which the segments with the least slope of a bimonotone family have no extent.
+    level: usize,
     all: bool,
+    /// In a view round the last point: how many points, the first ones, lie with it on one side of the hull.
+    first_ray: usize,
 }
 
 impl View {
@@ -25,7 +31,56 @@ impl View {
         let mut order = configuration.sorted().to_vec();
         order.sort_by(|&a, &b| on(0, a, b).then_with(|| on(1, a, b)));
         let mirrored = (major == 1) ^ descending[0] ^ descending[1];
-        Self { configuration: configuration.clone(), order, mirrored, major, all: flags.all }
+        let configuration = configuration.clone();
+        Self { configuration, order, mirrored, major, level: 1 - major, all: flags.all, first_ray: 0 }
+    }
+
+    /// Orders counter-clockwise round the first corner of the hull, which comes last. A projective map makes that a
+    /// view by x, in which the whole hull but one side is the lower boundary.
+    ///
+    /// The corner is taken to lie a hair off the line of that side, so that the side's points are on the lower boundary too.
+    pub fn round_a_corner(configuration: &Configuration, flags: Flags) -> Self {
+        let (plane, mut view) = (configuration.plane(), Self::new(configuration, flags, 0, [false; 2]));
+        let (corner, next) = (view.order.remove(0), configuration.hull()[1]);
+        view.order.reverse();
+        view.order.sort_by(|&a, &b| Turn::Straight.cmp(&plane.turn(corner, a, b)));
+        view.first_ray =
+            view.order.partition_point(|&point| plane.turn(corner, next, point) == Turn::Straight);
+        view.order[..view.first_ray].reverse();
+        view.order.push(corner);
+        view
+    }
+
+    /// Of the views by x and by y, the one with fewer columns. Few, tall columns make few chains.
+    pub fn with_few_columns(configuration: &Configuration, flags: Flags) -> Self {
+        let [by_x, by_y] = [0, 1].map(|major| Self::new(configuration, flags, major, [false; 2]));
+        if by_y.columns().len() < by_x.columns().len() { by_y } else { by_x }
+    }
+
+    /// The points in the opposite order, with above and below swapped.
+    pub fn half_turned(&self) -> Self {
+        Self { order: self.order.iter().rev().copied().collect(), ..self.clone() }
+    }
+
+    /// The points in the opposite order, with above and below as they are.
+    pub fn mirrored(&self) -> Self {
+        Self { mirrored: !self.mirrored, level: 1 - self.level, ..self.half_turned() }
+    }
+
+    pub fn first_ray(&self) -> usize {
+        self.first_ray
+    }
+
+    /// The configuration's index of a point.
+    pub fn index(&self, point: usize) -> usize {
+        self.order[point]
+    }
+
+    /// A segment of the configuration, as one of this view.
+    pub fn segment(&self, ends: [usize; 2]) -> [usize; 2] {
+        let [a, b] =
+            ends.map(|end| self.order.iter().position(|&point| point == end).expect("ends are first copies"));
+        [a.min(b), a.max(b)]
     }
 
     /// The views under the symmetries of a square that keep the family.
@@ -42,7 +97,32 @@ impl View {
     #[inline]
     pub fn turn(&self, a: usize, b: usize, c: usize) -> Turn {
         let turn = self.configuration.plane().turn(self.order[a], self.order[b], self.order[c]);
+        if turn == Turn::Straight && self.first_ray > 1 {
+            let mut sorted = [a, b, c];
+            sorted.sort_unstable();
+            if sorted[0] < sorted[1] && sorted[1] < self.first_ray && sorted[2] == self.len() - 1 {
+                return if (a < b) ^ (b < c) ^ (c < a) { Turn::Right } else { Turn::Left };
+            }
+        }
         if self.mirrored { turn.reversed() } else { turn }
+    }
+
+    /// Whether the segment from `a` to `b` has more than a point in common with another.
+    pub fn overlaps(&self, a: usize, b: usize, [from, to]: [usize; 2]) -> bool {
+        a < to && from < b && [from, to].iter().all(|&end| self.turn(a, b, end) == Turn::Straight)
+    }
+
+    /// Whether a segment meets an open triangle: whether no side of either keeps them apart.
+    pub fn meets(&self, corners @ [a, b, c]: [usize; 3], ends @ [from, to]: [usize; 2]) -> bool {
+        if to <= a || c <= from {
+            return false;
+        }
+        let (inwards, beside) = (self.turn(a, b, c), corners.map(|corner| self.turn(from, to, corner)));
+        inwards != Turn::Straight
+            && [Turn::Left, Turn::Right].iter().all(|turn| beside.contains(turn))
+            && [[a, b], [b, c], [c, a]]
+                .iter()
+                .all(|&[p, q]| ends.iter().any(|&end| self.turn(p, q, end) == inwards))
     }
 
     /// Whether the family's condition on slopes lets a side join the two points.
@@ -53,8 +133,7 @@ impl View {
 
     /// Whether the segment has the least slope that the family allows.
     pub fn is_least_slope(&self, a: usize, b: usize) -> bool {
-        !self.all
-            && self.configuration.plane().compare_on(1 - self.major, self.order[a], self.order[b]).is_eq()
+        !self.all && self.configuration.plane().compare_on(self.level, self.order[a], self.order[b]).is_eq()
     }
 
     /// The points on the lower (`Turn::Left`) or upper (`Turn::Right`) boundary, straight ones included.
@@ -66,9 +145,11 @@ impl View {
         &self.configuration
     }
 
-    /// The number of different places along the major axis.
-    pub fn columns(&self) -> usize {
-        self.order.chunk_by(|&a, &b| self.configuration.plane().compare_on(self.major, a, b).is_eq()).count()
+    /// The points at each place along the major axis.
+    pub fn columns(&self) -> Vec<Range<usize>> {
+        let columns =
+            self.order.chunk_by(|&a, &b| self.configuration.plane().compare_on(self.major, a, b).is_eq());
+        columns.scan(0, |end, column| Some(std::mem::replace(end, *end + column.len())..*end)).collect()
     }
 
     /// A counter-clockwise polygon of this view, as one of the configuration, from its smallest index.

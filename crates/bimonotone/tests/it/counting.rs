@@ -1,11 +1,12 @@
 use std::sync::{Arc, atomic::AtomicBool};
 
-use bimonotone::{Configuration, ErrorKind, Family, Flags, Method, Options, Reader};
+use bimonotone::{Configuration, ErrorKind, Family, Flags, Method, Options, Reader, Table};
 use proptest::prelude::*;
 
 use crate::{
     brute_force::{self, P, cross},
     support::*,
+    witness,
 };
 
 fn by_sweep(configuration: &Configuration, flags: Flags) -> bimonotone::Count {
@@ -23,15 +24,45 @@ fn agrees_with_brute_force(points: &[P]) {
     assert_eq!(configuration.has_inner_collinear_point(), t_junction, "{points:?}");
 }
 
-#[test]
-fn known_counts() {
-    for row in include_str!("../data/counts.tsv").lines().skip(1) {
-        let [input, words, expected, _source] = row.split('\t').collect::<Vec<_>>()[..] else {
+fn by_witness(points: &Configuration, flags: Flags) -> String {
+    let mut integers: Vec<P> = points.points().map(|point| point.map(|part| part.to_f64() as i64)).collect();
+    let hull: Vec<P> = points.hull().iter().map(|&corner| integers[corner]).collect();
+    integers.sort_unstable();
+    integers.dedup();
+    witness::count(&integers, &hull, flags).to_string()
+}
+
+/// The points, the flags, the count and its source.
+fn known() -> impl Iterator<Item = (Configuration, Flags, &'static str, &'static str)> {
+    include_str!("../data/counts.tsv").lines().filter(|row| !row.starts_with('#')).map(|row| {
+        let [input, words, expected, source] = row.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{row}")
         };
         let points = Reader::default().configuration(input).unwrap();
-        let points = if words.contains("--lattice") { points.lattice().unwrap() } else { points };
-        assert_eq!(count(&points, flags(words)).to_string(), expected, "{row}");
+        (
+            if words.contains("--lattice") { points.lattice().unwrap() } else { points },
+            flags(words),
+            expected,
+            source,
+        )
+    })
+}
+
+#[test]
+fn known_counts() {
+    for (points, flags, expected, source) in known() {
+        assert_eq!(count(&points, flags).to_string(), expected, "{points:?} {flags}");
+        if source == "witness" {
+            assert_eq!(by_witness(&points, flags), expected, "{points:?} {flags}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn slow_witnesses() {
+    for (points, flags, expected, _) in known().filter(|row| row.3 == "slow witness") {
+        assert_eq!(by_witness(&points, flags), expected, "{points:?} {flags}");
     }
 }
 
@@ -43,15 +74,43 @@ fn sweep_agrees_with_brute_force_on_chosen_points() {
 }
 
 #[test]
-fn tuned_paths_agree_with_the_sweep_on_grids() {
-    for (rows, cols) in (2..=6).flat_map(|rows| (2..=6).map(move |cols| (rows, cols))) {
-        let grid = Configuration::grid(rows, cols).unwrap();
-        for flags in twelve_families()
-            .filter(|flags| rows * cols <= 20 || !flags.all || flags.full && flags.triangulations)
-        {
-            assert_eq!(count(&grid, flags), by_sweep(&grid, flags), "{rows}x{cols} {flags}");
+fn both_methods_agree_with_the_witness_on_grids() {
+    for flags in twelve_families() {
+        let sizes: &[_] =
+            if flags.all { &[(2, 7), (3, 5), (4, 4)] } else { &[(2, 9), (3, 7), (4, 4), (5, 4)] };
+        for &(rows, cols) in sizes {
+            let grid = Configuration::grid(rows, cols).unwrap();
+            let expected = by_witness(&grid, flags);
+            for found in [count(&grid, flags), by_sweep(&grid, flags)] {
+                assert_eq!(found.to_string(), expected, "{rows}x{cols} {flags}");
+            }
         }
     }
+}
+
+#[test]
+fn a_row_of_a_table_has_the_count_of_each_grid() {
+    for (flags, rows) in twelve_families().flat_map(|flags| [(flags, 3), (flags, 4)]) {
+        let table =
+            Table::new([rows], 2..=24).unwrap().counted(flags, Method::Auto, &Options::default()).unwrap();
+        for ([rows, cols], found) in table.entries() {
+            let grid = Configuration::grid(rows, cols).unwrap();
+            let expected =
+                (cols < 10).then(|| by_sweep(&grid, flags)).or((cols > 22).then(|| count(&grid, flags)));
+            assert!(expected.is_none() || found == expected.as_ref(), "{rows}x{cols} {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_row_that_is_too_long_is_cut_short() {
+    let options = Options::default().memory(4 << 20);
+    let table = Table::new([3], 2..=150).unwrap().counted(Flags::default(), Method::Auto, &options).unwrap();
+    let known = table.entries().take_while(|entry| entry.1.is_some()).count();
+    assert!(
+        (30..140).contains(&known) && table.entries().skip(known).all(|entry| entry.1.is_none()),
+        "{known}"
+    );
 }
 
 #[test]
@@ -128,7 +187,7 @@ proptest! {
     }
 
     #[test]
-    fn chords_agree_with_the_sweep(corners in crowded_points(8), kept in prop::collection::vec(any::<bool>(), 24)) {
+    fn pockets_without_inner_points_agree_with_the_sweep(corners in crowded_points(8), kept in prop::collection::vec(any::<bool>(), 24)) {
         // The corners of a hull, and some of the points that cut its sides in three.
         let hull: Vec<P> = configuration(&corners).hull().iter().map(|&at| corners[at]).collect();
         let thirds = |at: usize| {
@@ -155,6 +214,14 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(40))]
+
+    #[test]
+    fn counts_agree_with_the_witness(points in crowded_points(14)) {
+        let points = configuration(&points);
+        for flags in twelve_families() {
+            prop_assert_eq!(count(&points, flags).to_string(), by_witness(&points, flags), "{}", flags);
+        }
+    }
 
     #[test]
     fn counts_keep_their_symmetries(

@@ -56,6 +56,7 @@ fn a_count_that_is_stopped_again_and_again_gets_to_its_end() {
         grid(7, 8, "--full"),
         grid(8, 8, "--triangulations --full --all"),
         grid(4, 4, "--triangulations --full --all --regular"),
+        grid(4, 40, ""),
     ];
     for family in families {
         let folder = tempfile::tempdir().unwrap();
@@ -145,8 +146,7 @@ fn polygon(corners: i64, words: &str) -> Family {
 }
 
 #[test]
-fn a_count_by_chords_keeps_each_row() {
-    // With points inside its sides, the three numbers of a table's entry differ.
+fn a_count_by_pockets_keeps_each_row() {
     let rim = (0..5).flat_map(|at| [[at, 0], [5, at], [5 - at, 5], [0, 5 - at]]);
     let square = Family::new(&Configuration::new(rim).unwrap(), flags(""));
     let by_sweep = square.count_by(Method::Sweep).unwrap();
@@ -167,10 +167,7 @@ fn a_count_by_chords_keeps_each_row() {
 
 #[test]
 fn checkpoints_of_chords_resume_unless_damaged() {
-    let (family, folder) = (polygon(26, "--all"), tempfile::tempdir().unwrap());
-    for (path, bytes) in contents(Path::new("tests/data/checkpoint-v1/chords")) {
-        fs::write(folder.path().join(path.file_name().unwrap()), bytes).unwrap();
-    }
+    let (family, folder) = (polygon(26, "--all"), fixture("chords"));
     let path = folder.path().join("chords.ckpt");
     let bytes = fs::read(&path).unwrap();
     fs::write(&path, &bytes[..bytes.len() - 1]).unwrap();
@@ -197,21 +194,39 @@ fn a_count_that_saved_nothing_promises_nothing() {
     }
 }
 
+fn fixture(name: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (path, bytes) in contents(&Path::new("tests/data/checkpoint-v1").join(name)) {
+        fs::write(folder.path().join(path.file_name().unwrap()), bytes).unwrap();
+    }
+    folder
+}
+
+/// The first two hold a half-done pass of a program that is no longer chosen, and the next two a half-done table.
 #[test]
 fn checkpoints_of_version_1_resume() {
-    let points = Configuration::new((0..23).map(|x| [x, x * x]).chain([[11, 122]])).unwrap();
-    let parabola = Family::new(&points, flags("--all"));
-    for (name, family) in
-        [("sweep", parabola), ("regular", grid(4, 4, "--triangulations --full --all --regular"))]
-    {
-        let (stored, fresh) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        for (path, bytes) in contents(&Path::new("tests/data/checkpoint-v1").join(name)) {
-            fs::write(stored.path().join(path.file_name().unwrap()), bytes).unwrap();
-        }
-        let [(resumed, fewer), (whole, all)] =
-            [stored, fresh].map(|folder| count_until(&family, folder.path(), 1, usize::MAX));
-        assert_eq!(resumed.unwrap(), whole.unwrap());
-        assert!(fewer < all, "{name}: {fewer} of {all}");
+    let parabola = Configuration::new((0..23).map(|x| [x, x * x]).chain([[11, 122]])).unwrap();
+    let rim = Configuration::new((0..5).flat_map(|at| [[at, 0], [5, at], [5 - at, 5], [0, 5 - at]])).unwrap();
+    for (name, family, stage, whole) in [
+        ("sweep", Family::new(&parabola, flags("--all")), "resuming", usize::MAX),
+        ("strip", grid(3, 40, "--face-to-face --all"), "resuming", usize::MAX),
+        ("rim", Family::new(&rim, flags("--all")), "counting", 19),
+        ("pockets", Family::new(&parabola, flags("--all")), "counting", 22),
+        ("regular", grid(4, 4, "--triangulations --full --all --regular"), "testing regularity", 12),
+    ] {
+        let (folder, reports) = (fixture(name), Arc::new(AtomicUsize::new(0)));
+        let seen = reports.clone();
+        let options = Options::default().checkpoint(folder.path(), Duration::MAX).on_event(move |event| {
+            seen.fetch_add(
+                usize::from(matches!(event, Event::Progress { stage: now, .. } if now == stage)),
+                Relaxed,
+            );
+        });
+        assert_eq!(family.clone().with_options(options).count(), family.count(), "{name}");
+        assert!(
+            (1..whole).contains(&reports.load(Relaxed)) && contents(folder.path()).len() == 1,
+            "{name}: {reports:?}"
+        );
     }
 }
 

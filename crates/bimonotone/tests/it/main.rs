@@ -13,3 +13,4 @@ mod reading;
 mod released;
 mod support;
 mod tents;
+mod witness;

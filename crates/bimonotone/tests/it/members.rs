@@ -134,6 +134,30 @@ fn samples_pass_a_chi_square_test() {
     assert!((430.0..625.0).contains(&chi_square), "{chi_square}");
 }
 
+/// Too many points are in convex position for ranks in the order of the list. The share of the samples that have an
+/// edge, or so many cells, is known from counts.
+#[test]
+fn samples_of_few_inner_points_are_uniform() {
+    let inside = [[10, 200], [20, 500], [20, 600], [20, 700]];
+    let points = Configuration::new((0..40).map(|x| [x, x * x]).chain(inside)).unwrap();
+    for words in ["--all", "--all --full", "--triangulations --full --all"] {
+        let family = Family::new(&points, flags(words));
+        let samples: Vec<Subdivision> = family.samples(5).unwrap().take(1000).map(Result::unwrap).collect();
+        for sample in &samples[..100] {
+            assert!(family.contains(&Subdivision::new(&points, sample.cells()).unwrap()).unwrap());
+        }
+        for edge in [[0, 2], [41, 43], [40, 41], [20, 41]] {
+            let share =
+                family.including(edge).unwrap().count().unwrap().share_of(&family.count().unwrap()).unwrap();
+            let seen = samples.iter().filter(|sample| sample.has_edge(edge).unwrap()).count() as f64;
+            assert!(
+                (seen - 1000.0 * share).abs() < 4.0 * (1000.0 * share * (1.0 - share)).sqrt() + 1.0,
+                "{words} {edge:?}"
+            );
+        }
+    }
+}
+
 #[test]
 fn faults_are_named() {
     let (square, grid) = (Configuration::grid(2, 2).unwrap(), Configuration::grid(3, 3).unwrap());

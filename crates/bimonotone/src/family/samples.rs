@@ -1,0 +1,161 @@
+//! Exactly uniform samples: the members of uniform ranks.
+
+use std::{collections::VecDeque, fmt, sync::Arc};
+
+use dashu_int::{UBig, ops::BitTest};
+use rand_chacha::{ChaCha20Rng, rand_core::Rng};
+
+use super::{Family, engine::Engine, regular::Sieve};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    geometry::Subdivision,
+    options::Options,
+    pockets::Pockets,
+    ranks::Ranks,
+};
+
+/// Sampling gives up after this many subdivisions in a row that are not regular.
+const MOST_REJECTIONS: usize = 20_000;
+/// Where batches pay, the first has this many draws, and each later one so many times more, up to the last number.
+const BATCH: [usize; 3] = [128, 4, 8192];
+/// No machine ranks a family with more chains in the order of its list, so there the order of pockets is the only one.
+const MOST_CHAINS_IN_ORDER: f64 = (1u64 << 31) as f64;
+
+/// What turns ranks into members.
+enum Order {
+    List(Arc<Ranks>),
+    Pockets(Box<Pockets>),
+}
+
+impl Order {
+    fn total(&self) -> &UBig {
+        match self {
+            Self::List(ranks) => ranks.total(),
+            Self::Pockets(pockets) => pockets.total(),
+        }
+    }
+}
+
+impl Family {
+    /// An endless stream of independent, exactly uniform members.
+    ///
+    /// A seed gives the same stream everywhere, with one exception, of which a note tells: some 30 points near convex
+    /// position are sampled by another method where memory is too short for the usual one.
+    ///
+    /// ```
+    /// use bimonotone::{Configuration, Family, Flags};
+    /// let family = Family::new(&Configuration::grid(5, 5)?, Flags::default().triangulations(true).full(true));
+    /// let sample = family.samples(7)?.next().expect("the stream is endless")?;
+    /// assert_eq!(sample.cells().len(), 32);
+    /// # Ok::<(), bimonotone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](ErrorKind::Input) if the family is empty, and [`Limit`](ErrorKind::Limit) if it is too large to rank.
+    pub fn samples(&self, seed: u64) -> Result<Samples> {
+        let options = self.options.started();
+        let order = self.order(&options)?.filter(|order| !order.total().is_zero());
+        let order =
+            order.ok_or_else(|| Error::input("this family is empty, so there is nothing to sample"))?;
+        let draws =
+            Draws { order, random: crate::random::generator(seed), batch: BATCH[0], ready: VecDeque::new() };
+        Ok(Samples { draws, sieve: self.sieve(), options, failed: false })
+    }
+
+    fn order(&self, options: &Options) -> Result<Option<Order>> {
+        let selection = &self.selection;
+        let has_pockets = || {
+            selection.compound().next().is_none()
+                && matches!(Engine::choose(selection, options), Ok(Engine::Pockets))
+        };
+        match self.ranks(options) {
+            Err(error) if error.kind() == ErrorKind::Limit && has_pockets() => {
+                let pockets = Pockets::new(selection, 0, None, options)?;
+                if self.space(options)?.map_or(Ok(0.0), |space| space.rough_chain_count(options))?
+                    < MOST_CHAINS_IN_ORDER
+                {
+                    options.note(
+                        "memory is too short to rank this family in the order of its list, so another order is used; the \
+                         samples are as uniform, but with more memory the same seed gives other ones",
+                    );
+                }
+                Ok(Some(Order::Pockets(pockets.into())))
+            }
+            ranks => Ok(ranks?.map(Order::List)),
+        }
+    }
+}
+
+struct Draws {
+    order: Order,
+    random: ChaCha20Rng,
+    batch: usize,
+    ready: VecDeque<Subdivision>,
+}
+
+impl Draws {
+    fn next(&mut self, options: &Options) -> Result<Option<Subdivision>> {
+        options.check_cancel()?;
+        let mut rank = || uniform_below(self.order.total(), &mut self.random);
+        match &self.order {
+            Order::Pockets(pockets) => return Ok(Some(pockets.member(rank()))),
+            Order::List(ranks) if self.ready.is_empty() => {
+                let size = if ranks.prefers_batches() { self.batch } else { 1 };
+                self.ready = ranks.members((0..size).map(|_| rank()).collect(), options)?.into();
+                self.batch = (self.batch * BATCH[1]).min(BATCH[2]);
+            }
+            Order::List(_) => {}
+        }
+        Ok(self.ready.pop_front())
+    }
+}
+
+/// The iterator of [`Family::samples`]. It ends after its first error.
+pub struct Samples {
+    draws: Draws,
+    sieve: Option<Sieve>,
+    options: Options,
+    failed: bool,
+}
+
+impl fmt::Debug for Samples {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Samples").finish_non_exhaustive()
+    }
+}
+
+impl Samples {
+    fn draw(&mut self) -> Result<Option<Subdivision>> {
+        let Some(sieve) = &mut self.sieve else { return self.draws.next(&self.options) };
+        // Rejection keeps the draw exactly uniform.
+        for _ in 0..MOST_REJECTIONS {
+            if let Some((member, true)) = sieve.next(|| self.draws.next(&self.options), &self.options)? {
+                return Ok(Some(member));
+            }
+        }
+        Err(Error::limit(format!(
+            "regular members are too rare to sample: {MOST_REJECTIONS} draws in a row had none; use fewer points, or drop --regular"
+        )))
+    }
+}
+
+impl Iterator for Samples {
+    type Item = Result<Subdivision>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (!self.failed).then(|| self.draw().inspect_err(|_| self.failed = true))?.transpose()
+    }
+}
+
+/// Draws as many bits as `bound` has until they give a smaller number.
+pub(super) fn uniform_below(bound: &UBig, random: &mut ChaCha20Rng) -> UBig {
+    let mut bytes = vec![0; bound.bit_len().div_ceil(8)];
+    loop {
+        random.fill_bytes(&mut bytes);
+        let value = UBig::from_le_bytes(&bytes) >> (8 * bytes.len() - bound.bit_len());
+        if value < *bound {
+            return value;
+        }
+    }
+}
