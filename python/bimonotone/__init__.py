@@ -7,13 +7,15 @@
 
 from ._densities import Density, Region, Smoothed
 from ._errors import InputError, LimitError, MismatchError, Note
-from ._families import Family, FlipGraph, Verification, compare, subdivisions, table
+from ._families import Family, FlipGraph, Orbits, Verification, subdivisions
 from ._fits import Both, Mtp2Test, fit, fit_both, load_fit, mtp2_test
 from ._native import __version__
 from ._paper import Claim, Formula, formula, paper
 from ._points import Configuration, Picture, grid, points, two_row
+from ._reports import compare, format_table, table
 from ._subdivisions import (
     Check,
+    Cone,
     Regularity,
     Subdivision,
     Tent,
@@ -22,12 +24,14 @@ from ._subdivisions import (
     draw,
     read_subdivisions,
     tent,
+    triangle_array,
 )
 
 __all__ = [
     "Both",
     "Check",
     "Claim",
+    "Cone",
     "Configuration",
     "Density",
     "Family",
@@ -38,6 +42,7 @@ __all__ = [
     "MismatchError",
     "Mtp2Test",
     "Note",
+    "Orbits",
     "Picture",
     "Region",
     "Regularity",
@@ -52,6 +57,7 @@ __all__ = [
     "draw",
     "fit",
     "fit_both",
+    "format_table",
     "formula",
     "grid",
     "load_fit",
@@ -62,6 +68,7 @@ __all__ = [
     "subdivisions",
     "table",
     "tent",
+    "triangle_array",
     "two_row",
 ]
 

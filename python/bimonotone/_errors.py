@@ -7,6 +7,7 @@ import warnings
 #: Flags that take no value.
 _SWITCHES = {
     "all",
+    "diagonal",
     "face_to_face",
     "full",
     "header",

@@ -1,32 +1,27 @@
-"""Families of subdivisions, and reports made of their counts."""
+"""Families of subdivisions, their orbits and their flip graphs."""
 
 from __future__ import annotations
 
 import operator
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypedDict
+from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 from . import _native
-from ._errors import InputError, LimitError, Note, note
-from ._points import Configuration, as_configuration, grid
+from ._errors import InputError, LimitError
+from ._points import Configuration, as_configuration
 from ._signals import saving_first
-from ._subdivisions import Cells, Subdivision, check, draw, streamed, wrapped
+from ._subdivisions import Cells, Subdivision, check, draw, edge, streamed, wrapped
 from ._tables import Table
 from ._values import Limits, Path, Size, natural, seed_from
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 Method: TypeAlias = Literal["auto", "sweep", "edge-subsets", "flips"]
 FLAGS = ("all", "face_to_face", "triangulations", "full", "regular")
 
 
-#: One size, or several.
-Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+#: An edge, and whether members must have it or lack it.
+Condition: TypeAlias = tuple[tuple[int, int], bool]
 
 
 class Settings(TypedDict, total=False):
@@ -59,9 +54,14 @@ class Family:
     because counts outgrow that.
     """
 
-    def __init__(self, points: Configuration, flags: Mapping[str, bool], limits: Limits) -> None:
+    def __init__(
+        self, points: Configuration, flags: Mapping[str, bool], limits: Limits, conditions: Iterable[Condition] = ()
+    ) -> None:
         self._points, self._flags, self._limits = points, dict(flags), limits
-        self._native = _native.Family(points._native, *(flags[name] for name in FLAGS))
+        self._native = _native.Family(points._native, [flags[name] for name in FLAGS])
+        self._conditions = frozenset(((min(ends), max(ends)), is_wanted) for ends, is_wanted in conditions)
+        for condition in self._conditions:
+            self._native = self._native.narrowed(*condition)
 
     @property
     def points(self) -> Configuration:
@@ -72,6 +72,40 @@ class Family:
     def flags(self) -> dict[str, bool]:
         """The flags, as `subdivisions` takes them."""
         return dict(self._flags)
+
+    def including(self, *edges: tuple[SupportsIndex, SupportsIndex]) -> Family:
+        """The members in which each of these segments, given by two points, lies wholly on sides of cells."""
+        return self._narrowed(edges, True)
+
+    def excluding(self, *edges: tuple[SupportsIndex, SupportsIndex]) -> Family:
+        """The members in which none of these segments does."""
+        return self._narrowed(edges, False)
+
+    def _narrowed(self, edges: tuple[Any, ...], is_wanted: bool) -> Family:
+        if len(edges) == 2 and not any(isinstance(ends, Iterable) for ends in edges):
+            edges = (edges,)
+        if not all(isinstance(ends, Sized) and len(ends) == 2 for ends in edges):
+            raise InputError("give each edge as the indices of two points, as in including((0, 4), (4, 8))")
+        added = {(edge(*ends), is_wanted) for ends in edges}
+        return Family(self._points, self._flags, self._limits, self._conditions | added)
+
+    def _within(self, limits: Limits) -> Family:
+        return Family(self._points, self._flags, limits, self._conditions)
+
+    def count_by_cells(self) -> dict[int, int]:
+        """For each number of cells that occurs, rising, how many members have it."""
+        return dict(self._native.count_by_cells(self._limits.resources(), False))
+
+    def orbits(self) -> Orbits:
+        """The members up to the symmetries of the points and the family."""
+        return Orbits(self)
+
+    def rank(self, member: Subdivision | Cells) -> int:
+        """The position of a member, from 0, so that `family[family.rank(member)] == member`."""
+        member = member if isinstance(member, Subdivision) else Subdivision(self._points, member)
+        if (rank := self._native.rank(self._limits.resources(), member._native)) is None:
+            raise InputError("this subdivision is not in the family")
+        return rank
 
     def count(
         self,
@@ -174,13 +208,17 @@ class Family:
         return self._native.nth(self._limits.resources(), 0) is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Family) and (self._points, self._flags) == (other._points, other._flags)
+        return isinstance(other, Family) and all(
+            getattr(self, part) == getattr(other, part) for part in ("_points", "_flags", "_conditions")
+        )
 
     def __hash__(self) -> int:
-        return hash((self._points, *self._flags.values()))
+        return hash((self._points, *self._flags.values(), self._conditions))
 
     def __repr__(self) -> str:
         chosen = "".join(f", {name}" for name in FLAGS if self._flags[name])
+        for ends, is_wanted in sorted(self._conditions):
+            chosen += f", {'including' if is_wanted else 'excluding'} {ends}"
         return f"<Family on {len(self._points)} points{chosen}>"
 
     def _repr_svg_(self) -> str | None:
@@ -192,7 +230,43 @@ class Family:
         return draw(first, per_row=6)._repr_svg_() if first else None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(subdivisions, self._points, **self._flags, **vars(self._limits)), ()
+        remake = partial(subdivisions, self._points, **self._flags, **vars(self._limits))
+        return remake, (), sorted(self._conditions) or None
+
+    def __setstate__(self, conditions: list[Condition]) -> None:
+        vars(self).update(vars(Family(self._points, self._flags, self._limits, conditions)))
+
+
+class Orbits:
+    """The classes of a family's members under its symmetries. Made by `Family.orbits`. Iterating gives one member of each.
+
+    A symmetry is an affine map that permutes the points, and keeps the family's conditions on edges and on slopes.
+    """
+
+    def __init__(self, family: Family) -> None:
+        self._family = family
+
+    @property
+    def symmetries(self) -> list[list[int]]:
+        """For each symmetry, the image of each point. The identity comes first."""
+        return self._family._native.symmetries()
+
+    def count(self) -> int:
+        """The exact number of classes."""
+        return self._family._native.count_orbits(self._family._limits.resources())
+
+    def count_by_cells(self) -> dict[int, int]:
+        """For each number of cells that occurs, rising, how many classes have it."""
+        return dict(self._family._native.count_by_cells(self._family._limits.resources(), True))
+
+    def __iter__(self) -> Iterator[Subdivision]:
+        return streamed(self._family._native.orbits(self._family._limits.resources()))
+
+    def __repr__(self) -> str:
+        return f"<Orbits of {self._family!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Orbits, (self._family,)
 
 
 def subdivisions(
@@ -254,79 +328,3 @@ class FlipGraph:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FlipGraph, (self._family,)
-
-
-def count_within_reach(family: Family, method: Method = "auto") -> int | str:
-    """The count, or why it is out of reach."""
-    try:
-        return family.count(method=method)
-    except LimitError as error:
-        return str(error)
-
-
-def grid_families(
-    rows: Sizes, cols: Sizes | None, diagonal: bool, settings: Settings
-) -> dict[tuple[int, int], Family]:
-    def listed(sizes: Sizes) -> list[int]:
-        return [operator.index(size) for size in (sizes if isinstance(sizes, Iterable) else [sizes])]
-
-    heights = listed(rows)
-    shapes = product(heights, heights if cols is None else listed(cols))
-    return {
-        shape: subdivisions(grid(*shape), **settings)
-        for shape in shapes
-        if not diagonal or shape[0] == shape[1]
-    }
-
-
-def tabulated(counts: Iterable[tuple[tuple[int, int], int | str]]) -> dict[tuple[int, int], int | None]:
-    found: dict[tuple[int, int], int | None] = {}
-    for (rows, cols), count in counts:
-        if isinstance(count, str):
-            note(f"{rows}x{cols} is left out: {count}")
-        found[rows, cols] = count if isinstance(count, int) else None
-    return found
-
-
-def table(
-    rows: Sizes,
-    cols: Sizes | None = None,
-    *,
-    diagonal: bool = False,
-    method: Method = "auto",
-    **settings: Unpack[Settings],
-) -> dict[tuple[int, int], int | None]:
-    """The count for each grid, or None if it is out of reach. `settings` are those of `subdivisions`.
-
-    By default `cols` are the same as `rows`. `diagonal` keeps only the square grids.
-    """
-    families = grid_families(rows, cols, diagonal, settings)
-    return tabulated((shape, count_within_reach(family, method)) for shape, family in families.items())
-
-
-def compare(
-    points: Table,
-    *,
-    regular: bool = False,
-    threads: int | None = None,
-    memory: Size | None = None,
-    time_limit: float | None = 10,
-) -> dict[str, tuple[int | None, int | None]]:
-    """For each family, the bimonotone count beside that of all. A count that is out of reach is None."""
-    family = partial(
-        subdivisions,
-        as_configuration(points),
-        regular=regular,
-        threads=threads,
-        memory=memory,
-        time_limit=time_limit,
-    )
-    counts = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Note)
-        for name, face_to_face, triangulations, full in _native.kinds(regular):
-            kind = partial(family, face_to_face=face_to_face, triangulations=triangulations, full=full)
-            pair = [count_within_reach(kind(all=all)) for all in (False, True)]
-            bimonotone, every = (count if isinstance(count, int) else None for count in pair)
-            counts[name] = bimonotone, every
-    return counts

@@ -9,13 +9,17 @@ from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import InputError
 from ._points import Configuration, Picture, as_configuration, configuration_of
 from ._tables import Mark, Numbers, Table, Weight, numbers, read
 from ._values import Exact, Limits, Path, exact, natural, source, text
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 #: Cycles of indices, sets of indices, or text in the notation of JSON, TOPCOM or polymake.
 Cells: TypeAlias = Iterable[Iterable[int]] | str
@@ -35,6 +39,21 @@ class Regularity:
 
     def __bool__(self) -> bool:
         return self.heights is not None
+
+
+@dataclass(frozen=True)
+class Cone:
+    """The heights that give a subdivision, with each point that is no corner strictly under their tent.
+
+    Each row of `inequalities` has a positive product with them, and each row of `equations` has 0.
+    """
+
+    inequalities: list[list[int]]
+    equations: list[list[int]]
+
+
+def edge(i: SupportsIndex, j: SupportsIndex) -> tuple[int, int]:
+    return natural(i, "a point's index"), natural(j, "a point's index")
 
 
 class Subdivision:
@@ -96,6 +115,20 @@ class Subdivision:
         """Whether every point is a corner."""
         return not self.unused_points
 
+    @property
+    def gkz(self) -> list[Exact] | None:
+        """For a triangulation: for each point, twice the area of the triangles that have it as a corner."""
+        sums = self._native.gkz()
+        return None if sums is None else [exact(text) for text in sums]
+
+    def has_edge(self, i: SupportsIndex, j: SupportsIndex) -> bool:
+        """Whether the segment between two points lies wholly on sides of cells."""
+        return self._native.has_edge(edge(i, j))
+
+    def cone(self, *, lower: bool = False) -> Cone:
+        """The secondary cone, if it is face to face. With `lower`, that of the lower hull, as CYTools takes it."""
+        return Cone(*([[int(exact(text)) for text in row] for row in rows] for rows in self._native.cone(lower)))
+
     def regularity(self, *, time_limit: float | None = None) -> Regularity:
         """Decides whether some tent induces exactly these cells."""
         heights, junction, farkas = self._native.regularity(Limits(time_limit=time_limit).resources())
@@ -143,6 +176,16 @@ class Subdivision:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Subdivision, (self.points, str(self))
+
+
+def triangle_array(triangulations: Iterable[Subdivision]) -> NDArray[np.int64]:
+    """The corners of some triangulations, in the shape (triangulations, triangles, 3). Full ones always have that shape."""
+    import numpy as np
+
+    members = [member.cells for member in triangulations]
+    if any(len(cell) != 3 for cells in members for cell in cells) or len({len(cells) for cells in members}) > 1:
+        raise InputError("an array needs triangulations with equally many triangles; use --triangulations and --full")
+    return np.array(members, dtype=np.int64).reshape(len(members), len(members[0]) if members else 0, 3)
 
 
 def wrapped(native: _native.Subdivision) -> Subdivision:

@@ -90,9 +90,7 @@ def numbers(values: Numbers | None, table: Table, role: str) -> list[Any] | str 
 def _names_a_column(values: Numbers | None, table: Table) -> bool:
     if not isinstance(values, str):
         return False
-    return values in (named_columns(table) or {}) or not (
-        values.startswith(("[", "(")) or os.path.isfile(values)
-    )
+    return values in (named_columns(table) or {}) or _native.Data.names_a_column(values)
 
 
 def _chosen(columns: Iterable[Any], named: dict[Any, Any]) -> tuple[str, ...]:

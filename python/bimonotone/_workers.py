@@ -51,9 +51,9 @@ def run_task(function: Callable[..., _Result], family: Family, *arguments: Any) 
         if share is None or (
             limits.memory is not None and _native.Resources.parse_size(str(limits.memory)) <= share
         ):
-            return function(Family(family.points, family.flags, limits), *arguments)
+            return function(family._within(limits), *arguments)
         try:
-            return function(Family(family.points, family.flags, replace(limits, memory=share)), *arguments)
+            return function(family._within(replace(limits, memory=share)), *arguments)
         except LimitError as error:
             cause, _, way_out = str(error).partition("; ")
             # The family's own `memory` is no way out here.

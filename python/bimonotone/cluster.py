@@ -15,9 +15,11 @@ from itertools import islice
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from . import _fits, _native
-from ._errors import InputError, LimitError
-from ._families import Family, Method, Settings, Sizes, count_within_reach, grid_families, tabulated
+from . import _fits, _native, _reports
+from ._errors import InputError, LimitError, note
+from ._families import Family, Method, Settings, subdivisions
+from ._points import grid
+from ._reports import Sizes, grid_sizes
 from ._subdivisions import Subdivision
 from ._tables import Table
 from ._values import natural, seed_from
@@ -66,12 +68,16 @@ def table(
     **settings: Unpack[Settings],
 ) -> dict[tuple[int, int], int | None]:
     """As `bimonotone.table`, with one task for each grid. A grid that kills its workers is left out too."""
-    families = grid_families(rows, cols, diagonal, settings)
     if client is None:
-        return tabulated((shape, count_within_reach(family, method)) for shape, family in families.items())
-    tasks = ((family, method) for family in families.values())
-    counts = _results(client, _count_within_reach, tasks, fetch=_unless_killed)
-    return tabulated(zip(families, counts, strict=True))
+        return _reports.table(rows, cols, diagonal=diagonal, method=method, **settings)
+    sizes = grid_sizes(rows, cols, diagonal)
+    tasks = [(subdivisions(grid(*size), **settings), method) for size in sizes]
+    counts: dict[tuple[int, int], int | None] = {}
+    for size, found in zip(sizes, _results(client, _count_within_reach, tasks, fetch=_unless_killed), strict=True):
+        if isinstance(found, str):
+            note(f"{size[0]}x{size[1]} is left out: {found}")
+        counts[size] = found if isinstance(found, int) else None
+    return counts
 
 
 def members(
@@ -85,7 +91,7 @@ def members(
         return iter(family)
     if shards is None:
         flags = family.flags | ({"regular": False, "face_to_face": True} if family.flags["regular"] else {})
-        shards = min(Family(family.points, flags, family._limits).count() // _MEMBERS_IN_A_SHARD + 1, 2**63)
+        shards = min(Family(family.points, flags, family._limits, family._conditions).count() // _MEMBERS_IN_A_SHARD + 1, 2**63)
     lists = _results(
         client, run_task, ((_list_shard, family, shard) for shard in _shards(shards)), paced=True
     )

@@ -2,15 +2,15 @@
 
 use std::{
     hash::{BuildHasher, RandomState},
-    path::Path,
     time::Duration,
 };
 
 use bimonotone::{
-    Axis, Configuration, Data, Decimal, Event, Family, Flags, Homogeneous, Method, Number, Observations,
-    Options, Reader, Shard, Tent,
+    Axis, Configuration, Data, Decimal, Event, Family, Flags, Homogeneous, Method, Observations, Options,
+    Orbits, Reader, Shard, Tent,
 };
 use clap::{Args, ValueEnum};
+use serde_json::json;
 
 use crate::{Failure, Outcome, console};
 
@@ -36,15 +36,14 @@ impl InputArgs {
 
     /// `heights` names a file, an inline list, or a column of the input.
     pub fn read_tent(&self, heights: &str, lower: bool) -> Outcome<Tent> {
-        let (configuration, heights) =
-            match self.file.read_with_numbers(&self.input, heights, "--heights", self.file.reader())? {
-                (Data { extra: Some(_), .. }, _) if self.lattice => {
-                    return Err(Failure::Usage(
-                        "--lattice changes the points, so give their heights in a file of their own".into(),
-                    ));
-                }
-                (data, heights) => (self.finish(self.file.reader().configuration_of(data.points)?)?, heights),
-            };
+        let (configuration, heights) = match self.file.reader().data_with_numbers(&self.input, heights)? {
+            (Data { extra: Some(_), .. }, _) if self.lattice => {
+                return Err(Failure::Usage(
+                    "--lattice changes the points, so give their heights in a file of their own".into(),
+                ));
+            }
+            (data, heights) => (self.finish(self.file.reader().configuration_of(data.points)?)?, heights),
+        };
         Ok(Tent::new(&configuration, heights.into_iter().map(|height| if lower { -height } else { height }))?)
     }
 
@@ -106,30 +105,6 @@ enum WeightArg {
 }
 
 impl FileArgs {
-    /// The input, and one number for each of its rows, from a column of it or from an input of their own.
-    pub fn read_with_numbers(
-        &self,
-        input: &str,
-        numbers: &str,
-        flag: &str,
-        reader: Reader,
-    ) -> Outcome<(Data, Vec<Number>)> {
-        if (input, numbers) == ("-", "-") {
-            return Err(Failure::Usage(format!(
-                "standard input cannot hold both; give {flag} a file, or the name of a column"
-            )));
-        }
-        if numbers == "-"
-            || numbers.starts_with(['[', '('])
-            || Path::new(numbers).metadata().is_ok_and(|file| !file.is_dir())
-        {
-            return Ok((reader.data(input)?, reader.numbers(numbers)?));
-        }
-        let data = reader.extra_column(numbers).data(input)?;
-        let numbers = data.extra.clone().unwrap_or_default();
-        Ok((data, numbers))
-    }
-
     pub fn reader(&self) -> Reader {
         let mut reader =
             Reader::default().header(self.header).with_options(Options::default().on_event(console::show));
@@ -201,10 +176,9 @@ impl DataArgs {
     pub fn read(&self) -> Outcome<Observations> {
         let reader = self.file.reader().skip_missing(self.skip_missing);
         let (data, weights) = match &self.weights {
-            Some(weights) => self
-                .file
-                .read_with_numbers(&self.data, weights, "--weights", reader)
-                .map(|read| (read.0, Some(read.1)))?,
+            Some(weights) => {
+                reader.data_with_numbers(&self.data, weights).map(|read| (read.0, Some(read.1)))?
+            }
             None => (reader.data(&self.data)?, None),
         };
         let weights = weights.filter(|_| data.extra.is_none());
@@ -256,6 +230,31 @@ impl FamilyArgs {
     }
 }
 
+#[derive(Args)]
+pub struct EdgeArgs {
+    /// Keep only those in which the segment from point I to point J lies wholly on sides of cells; may be repeated
+    #[arg(long, value_name = "I,J", value_parser = parse_edge)]
+    with_edge: Vec<[usize; 2]>,
+    /// Keep only the others; may be repeated
+    #[arg(long, value_name = "I,J", value_parser = parse_edge)]
+    without_edge: Vec<[usize; 2]>,
+}
+
+impl EdgeArgs {
+    /// Each edge, and whether it is wanted.
+    pub fn conditions(&self) -> impl Iterator<Item = ([usize; 2], bool)> {
+        let with = self.with_edge.iter().map(|&ends| (ends, true));
+        with.chain(self.without_edge.iter().map(|&ends| (ends, false)))
+    }
+
+    pub fn narrow(&self, family: Family) -> Outcome<Family> {
+        let narrow = |family: Family, (ends, is_wanted)| {
+            if is_wanted { family.including(ends) } else { family.excluding(ends) }
+        };
+        Ok(self.conditions().try_fold(family, narrow)?)
+    }
+}
+
 /// A family on some input, and what may be spent on it.
 #[derive(Args)]
 pub struct JobArgs {
@@ -263,13 +262,30 @@ pub struct JobArgs {
     input: InputArgs,
     #[command(flatten, next_help_heading = FAMILY)]
     flags: FamilyArgs,
+    #[command(flatten, next_help_heading = FAMILY)]
+    edges: EdgeArgs,
     #[command(flatten)]
     pub resources: ResourceArgs,
 }
 
 impl JobArgs {
     pub fn family(&self) -> Outcome<Family> {
-        Ok(Family::new(&self.input.read()?, self.flags.flags()).with_options(self.resources.options()))
+        self.edges.narrow(
+            Family::new(&self.input.read()?, self.flags.flags()).with_options(self.resources.options()),
+        )
+    }
+
+    /// The flags as JSON, and any conditions.
+    pub fn describe(&self) -> serde_json::Value {
+        let mut family = flags_json(self.flags.flags());
+        for (key, edges) in
+            [("with_edges", &self.edges.with_edge), ("without_edges", &self.edges.without_edge)]
+        {
+            if !edges.is_empty() {
+                family[key] = json!(edges);
+            }
+        }
+        family
     }
 
     pub fn note_reading(&self, family: &Family) {
@@ -327,6 +343,28 @@ impl From<MethodArg> for Method {
             MethodArg::Flips => Self::Flips,
         }
     }
+}
+
+pub fn flags_json(flags: Flags) -> serde_json::Value {
+    json!({
+        "all": flags.all,
+        "face_to_face": !flags.allows_t_junctions(),
+        "triangulations": flags.triangulations,
+        "full": flags.full,
+        "regular": flags.regular,
+    })
+}
+
+/// The classes of a family, with a note of how many symmetries make them.
+pub fn orbits_of(family: &Family) -> Orbits {
+    let orbits = family.orbits();
+    console::note(&format!("the group of symmetries has order {}", orbits.symmetries().len()));
+    orbits
+}
+
+fn parse_edge(text: &str) -> Result<[usize; 2], String> {
+    let ends = text.split_once(',').and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
+    ends.ok_or_else(|| "expected the numbers of two points, counted from 0, as in 0,4".into())
 }
 
 /// Reads a size in bytes, such as `500M` or `4G`.

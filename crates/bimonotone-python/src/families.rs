@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bimonotone::{Flags, Method, Shard};
+use bimonotone::{Comparison, Count, Flags, Method, Shard, Table};
 use pyo3::prelude::*;
 
 use crate::{
@@ -19,7 +19,9 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Stream>()?;
     module.add_class::<FlipGraph>()?;
     module.add_class::<Formula>()?;
-    module.add_function(wrap_pyfunction!(kinds, module)?)?;
+    module.add_function(wrap_pyfunction!(table, module)?)?;
+    module.add_function(wrap_pyfunction!(format_table, module)?)?;
+    module.add_function(wrap_pyfunction!(compare, module)?)?;
     module.add_function(wrap_pyfunction!(check_paper, module)?)
 }
 
@@ -31,6 +33,23 @@ fn method(name: &str) -> PyResult<Method> {
         "flips" => Ok(Method::Flips),
         _ => Err(InputError::new_err("the method must be 'auto', 'sweep', 'edge-subsets' or 'flips'")),
     }
+}
+
+/// `all`, `face_to_face`, `triangulations`, `full` and `regular`.
+pub fn flags_of([all, face_to_face, triangulations, full, regular]: [bool; 5]) -> Flags {
+    Flags::default()
+        .all(all)
+        .face_to_face(face_to_face)
+        .triangulations(triangulations)
+        .full(full)
+        .regular(regular)
+}
+
+/// An `int`, or `None`.
+type Known<'py> = Option<Bound<'py, PyAny>>;
+
+fn known<'py>(py: Python<'py>, count: Option<&Count>) -> PyResult<Known<'py>> {
+    count.map(|count| to_int(py, count)).transpose()
 }
 
 #[pyclass(frozen, module = "bimonotone._native")]
@@ -63,16 +82,49 @@ impl Family {
 #[pymethods]
 impl Family {
     #[new]
-    fn new(
-        points: &Configuration,
-        all: bool,
-        face_to_face: bool,
-        triangulations: bool,
-        full: bool,
-        regular: bool,
-    ) -> Self {
-        let flags = Flags::default().all(all).face_to_face(face_to_face).triangulations(triangulations);
-        Self(bimonotone::Family::new(&points.0, flags.full(full).regular(regular)))
+    fn new(points: &Configuration, flags: [bool; 5]) -> Self {
+        Self(bimonotone::Family::new(&points.0, flags_of(flags)))
+    }
+
+    fn narrowed(&self, ends: [usize; 2], is_wanted: bool) -> PyResult<Self> {
+        if is_wanted { self.0.including(ends) } else { self.0.excluding(ends) }.map(Self).map_err(exception)
+    }
+
+    fn count_by_cells<'py>(
+        &self,
+        py: Python<'py>,
+        resources: &Resources,
+        orbits: bool,
+    ) -> PyResult<Vec<(usize, Bound<'py, PyAny>)>> {
+        let count = move |family: bimonotone::Family| {
+            if orbits { family.orbits().count_by_cells() } else { family.count_by_cells() }
+        };
+        self.run(py, Some(resources), count)?
+            .iter()
+            .map(|(cells, count)| Ok((*cells, to_int(py, count)?)))
+            .collect()
+    }
+
+    fn symmetries(&self, py: Python<'_>) -> PyResult<Vec<Vec<usize>>> {
+        self.run(py, None, |family| Ok(family.orbits().symmetries().into()))
+    }
+
+    fn count_orbits<'py>(&self, py: Python<'py>, resources: &Resources) -> PyResult<Bound<'py, PyAny>> {
+        to_int(py, &self.run(py, Some(resources), |family| family.orbits().count())?)
+    }
+
+    fn orbits(&self, py: Python<'_>, resources: &Resources) -> PyResult<Stream> {
+        self.stream(py, resources, |family| family.orbits().members())
+    }
+
+    fn rank<'py>(
+        &self,
+        py: Python<'py>,
+        resources: &Resources,
+        member: &Subdivision,
+    ) -> PyResult<Known<'py>> {
+        let member = member.0.clone();
+        known(py, self.run(py, Some(resources), move |family| family.rank(&member))?.as_ref())
     }
 
     fn count<'py>(&self, py: Python<'py>, resources: &Resources, by: &str) -> PyResult<Bound<'py, PyAny>> {
@@ -246,11 +298,48 @@ impl Formula {
     }
 }
 
-/// Each name with `face_to_face`, `triangulations` and `full`.
+/// The count of each grid.
 #[pyfunction]
-fn kinds(regular: bool) -> Vec<(&'static str, bool, bool, bool)> {
-    let kinds = Flags::kinds(regular).into_iter();
-    kinds.map(|(name, flags)| (name, flags.face_to_face, flags.triangulations, flags.full)).collect()
+fn table<'py>(
+    py: Python<'py>,
+    resources: &Resources,
+    sizes: Vec<[usize; 2]>,
+    flags: [bool; 5],
+    by: &str,
+) -> PyResult<Vec<Known<'py>>> {
+    let (table, by): (Table, _) = (sizes.into_iter().map(|size| (size, None)).collect(), method(by)?);
+    let table =
+        Job::new(Some(resources)).run(py, move |options| table.counted(flags_of(flags), by, &options))?;
+    table.entries().map(|entry| known(py, entry.1)).collect()
+}
+
+#[pyfunction]
+fn format_table(entries: Vec<([usize; 2], Known<'_>)>, format: &str) -> PyResult<String> {
+    let entry = |(size, count): &(_, Known)| Ok((*size, count.as_ref().map(from_int).transpose()?));
+    let table: Table = entries.iter().map(entry).collect::<PyResult<_>>()?;
+    format.parse().and_then(|format| table.to_format(format)).map_err(exception)
+}
+
+#[pyfunction]
+fn compare<'py>(
+    py: Python<'py>,
+    resources: &Resources,
+    points: &Configuration,
+    regular: bool,
+) -> PyResult<Compared<'py>> {
+    let points = points.0.clone();
+    let compare =
+        move |options: bimonotone::Options| Comparison::new(&points, regular, &options.on_event(|_| {}));
+    compared(py, &Job::new(Some(resources)).run(py, compare)?)
+}
+
+/// Each name, with the bimonotone count and that of all.
+pub type Compared<'py> = Vec<(&'static str, (Known<'py>, Known<'py>))>;
+
+pub fn compared<'py>(py: Python<'py>, comparison: &Comparison) -> PyResult<Compared<'py>> {
+    let rows = comparison.rows().iter();
+    rows.map(|row| Ok((row.name, (known(py, row.bimonotone.as_ref())?, known(py, row.all.as_ref())?))))
+        .collect()
 }
 
 type Claim = (String, String, Option<String>, String, String, bool);

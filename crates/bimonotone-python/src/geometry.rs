@@ -147,6 +147,24 @@ impl Subdivision {
         })
     }
 
+    fn has_edge(&self, ends: [usize; 2]) -> PyResult<bool> {
+        self.0.has_edge(ends).map_err(exception)
+    }
+
+    fn gkz(&self) -> Option<Vec<String>> {
+        self.0.gkz().map(|sums| sums.iter().map(ToString::to_string).collect())
+    }
+
+    /// The inequalities and the equations.
+    fn cone(&self, py: Python<'_>, lower: bool) -> PyResult<[Vec<Vec<String>>; 2]> {
+        let subdivision = self.0.clone();
+        run(py, move |options| {
+            let cone = subdivision.cone(&options).map(|cone| if lower { cone.lower() } else { cone })?;
+            let texts = |row: &Vec<Number>| row.iter().map(ToString::to_string).collect();
+            Ok([cone.inequalities, cone.equations].map(|rows| rows.iter().map(texts).collect()))
+        })
+    }
+
     fn flips_to_standard(&self) -> PyResult<Stream> {
         Ok(Stream::new(Job::new(None), self.0.flips_to_standard().map_err(exception)?.map(Ok)))
     }

@@ -172,6 +172,11 @@ impl Data {
         Self::read(py, &settings, move |reader| reader.entries(&names, entries))
     }
 
+    #[staticmethod]
+    fn names_a_column(word: &str) -> bool {
+        Reader::names_a_column(word)
+    }
+
     fn configuration(&self, py: Python<'_>) -> PyResult<Configuration> {
         let points = self.rows.points.clone();
         run(py, |options| Reader::default().with_options(options).configuration_of(points).map(Configuration))

@@ -66,6 +66,9 @@ pub(crate) struct Progress {
     pub estimate: Option<u64>,
     /// In a regular count: how many members were tested, from the first on, and how many were regular.
     pub tested: [u64; 2],
+    /// The same where only one member of each class is tested, and counts for all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub classes: Option<[u64; 2]>,
     /// The result of a count that has no residues, in hexadecimal.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub count: Option<String>,

@@ -25,6 +25,16 @@ impl Budget {
         Self { bytes: chosen.unwrap_or(available), chosen: chosen.is_some() }
     }
 
+    /// What is left after some bytes.
+    pub fn less(self, bytes: usize) -> Self {
+        Self { bytes: self.bytes.saturating_sub(bytes as u64), ..self }
+    }
+
+    /// That of each of several jobs that run at once.
+    pub fn share(self, jobs: usize) -> Self {
+        Self { bytes: self.bytes / jobs as u64, ..self }
+    }
+
     /// Fails if `what` needs more than the budget.
     pub fn require(self, what: &str, bytes: f64) -> Result<()> {
         if bytes <= self.bytes as f64 {

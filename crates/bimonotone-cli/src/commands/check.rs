@@ -1,11 +1,11 @@
 use std::io::Write;
 
-use bimonotone::{ErrorKind, Fault, Flags, Point, Regularity, Side, Subdivision};
+use bimonotone::{Cone, ErrorKind, Family, Fault, Flags, Number, Point, Regularity, Side, Subdivision};
 use serde_json::json;
 
 use crate::{
     FALSE, Failure, Outcome,
-    arguments::{FamilyArgs, InputArgs, ResourceArgs},
+    arguments::{EdgeArgs, FamilyArgs, InputArgs, ResourceArgs},
     cells, console,
 };
 
@@ -28,11 +28,19 @@ pub struct Arguments {
     /// Print one line of JSON for each subdivision
     #[arg(long)]
     json: bool,
+    /// Add the secondary cone: the conditions on heights whose tent has these cells
+    #[arg(long)]
+    cone: bool,
+    /// Give the cone and the heights for the lower hull, as TOPCOM, polymake and CYTools do
+    #[arg(long)]
+    lower: bool,
     /// Rule out sides that fall
     #[arg(long, conflicts_with = "all", help_heading = REQUIRED)]
     bimonotone: bool,
     #[command(flatten, next_help_heading = REQUIRED)]
     family: FamilyArgs,
+    #[command(flatten, next_help_heading = REQUIRED)]
+    edges: EdgeArgs,
     #[command(flatten)]
     resources: ResourceArgs,
 }
@@ -46,10 +54,12 @@ struct Report {
     unused: Vec<usize>,
     /// `None` if it could not be decided.
     regularity: Option<Regularity>,
+    gkz: Option<Vec<Number>>,
+    cone: Option<Cone>,
 }
 
 impl Report {
-    fn new(subdivision: &Subdivision, regularity: Option<Regularity>) -> Self {
+    fn new(subdivision: &Subdivision, regularity: Option<Regularity>, cone: Option<Cone>) -> Self {
         let with_cell =
             |side: Side| (subdivision.cells().nth(side.cell).unwrap_or_default().to_vec(), side.ends);
         let junction = subdivision.t_junctions().first().and_then(|&point| {
@@ -63,10 +73,12 @@ impl Report {
             junction,
             unused: subdivision.unused_points(),
             regularity,
+            gkz: subdivision.gkz(),
+            cone,
         }
     }
 
-    fn failed_flags(&self, flags: Flags) -> Vec<&'static str> {
+    fn failed_flags(&self, flags: Flags) -> Vec<String> {
         let failures = [
             ("--bimonotone", !flags.all && self.falling.is_some()),
             ("--face-to-face", flags.face_to_face && self.junction.is_some()),
@@ -74,10 +86,12 @@ impl Report {
             ("--full", flags.full && !self.unused.is_empty()),
             ("--regular", flags.regular && !self.regularity.as_ref().is_some_and(Regularity::is_regular)),
         ];
-        failures.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
+        failures.into_iter().filter(|flag| flag.1).map(|flag| flag.0.into()).collect()
     }
 
-    fn json(&self, failed: &[&str]) -> serde_json::Value {
+    fn json(&self, failed: &[String]) -> serde_json::Value {
+        let texts =
+            |numbers: &Vec<Number>| numbers.iter().map(ToString::to_string).collect::<serde_json::Value>();
         let mut report = json!({
             "valid": true,
             "bimonotone": self.falling.is_none(),
@@ -87,14 +101,20 @@ impl Report {
             "regular": self.regularity.as_ref().map(Regularity::is_regular),
         });
         match &self.regularity {
-            Some(Regularity::Heights(heights)) => {
-                report["heights"] = heights.iter().map(ToString::to_string).collect()
-            }
+            Some(Regularity::Heights(heights)) => report["heights"] = texts(heights),
             Some(Regularity::Farkas(motion)) => {
                 let entry = |(point, [x, y]): &(usize, Point)| json!({ "point": point, "vector": [x.to_string(), y.to_string()] });
                 report["farkas"] = motion.iter().map(entry).collect();
             }
             _ => {}
+        }
+        if let Some(gkz) = &self.gkz {
+            report["gkz"] = texts(gkz);
+        }
+        if let Some(cone) = &self.cone {
+            let [inequalities, equations] =
+                [&cone.inequalities, &cone.equations].map(|rows| rows.iter().map(texts).collect::<Vec<_>>());
+            report["cone"] = json!({ "inequalities": inequalities, "equations": equations });
         }
         if let Some((cell, side)) = &self.falling {
             report["falling_side"] = json!({ "side": side, "cell": cell });
@@ -111,7 +131,7 @@ impl Report {
         report
     }
 
-    fn text(&self, failed: &[&str]) -> String {
+    fn text(&self, failed: &[String]) -> String {
         let verdict = |no: Option<String>| no.map_or("yes".into(), |reason| format!("no, {reason}"));
         let falling = self
             .falling
@@ -145,6 +165,11 @@ impl Report {
             format!("full: {}", verdict(unused)),
             format!("regular: {regular}"),
         ];
+        if let Some(cone) = &self.cone {
+            lines.extend(self.gkz.iter().map(|gkz| format!("GKZ vector: {gkz:?}")));
+            lines.extend(cone.inequalities.iter().map(|row| format!("{row:?} · heights > 0")));
+            lines.extend(cone.equations.iter().map(|row| format!("{row:?} · heights = 0")));
+        }
         lines.extend((!failed.is_empty()).then(|| format!("fails {}", failed.join(" "))));
         lines.join("\n  ")
     }
@@ -153,6 +178,8 @@ impl Report {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let configuration = self.input.read()?;
+        // A wrong edge is an error even if no entry is a subdivision.
+        self.edges.narrow(Family::new(&configuration, Flags::default()))?;
         let (mut all_pass, mut pace) = (true, console::Pace::default());
         for (cells, number) in cells::read(self.input.name(), &self.cells)?.zip(1u64..) {
             let (passes, report) = match cells?.check(&configuration) {
@@ -168,15 +195,26 @@ impl Arguments {
 
     fn describe(&self, subdivision: &Subdivision) -> Outcome<(bool, String)> {
         let required = self.family.flags().all(!self.bimonotone);
-        let regularity = match subdivision.regularity(&self.resources.options()) {
+        let mut regularity = match subdivision.regularity(&self.resources.options()) {
             Err(error) if error.kind() == ErrorKind::Limit && !required.regular => {
                 console::note(&error.to_string());
                 None
             }
             regularity => Some(regularity?),
         };
-        let report = Report::new(subdivision, regularity);
-        let failed = report.failed_flags(required);
+        if let Some(Regularity::Heights(heights)) = regularity.as_mut().filter(|_| self.lower) {
+            heights.iter_mut().for_each(|height| *height = -height.clone());
+        }
+        let cone = (self.cone && subdivision.is_face_to_face())
+            .then(|| subdivision.cone(&self.resources.options()))
+            .transpose()?;
+        let report =
+            Report::new(subdivision, regularity, if self.lower { cone.map(Cone::lower) } else { cone });
+        let mut failed = report.failed_flags(required);
+        for (ends @ [a, b], is_wanted) in self.edges.conditions() {
+            let flag = if is_wanted { "--with-edge" } else { "--without-edge" };
+            failed.extend((subdivision.has_edge(ends)? != is_wanted).then(|| format!("{flag} {a},{b}")));
+        }
         Ok((
             failed.is_empty(),
             if self.json { report.json(&failed).to_string() } else { report.text(&failed) },

@@ -3,10 +3,9 @@ use std::{io::Write, time::Duration};
 use bimonotone::{Comparison, ComparisonRow, Count};
 use serde_json::json;
 
-use super::flags_json;
 use crate::{
     Outcome,
-    arguments::{InputArgs, ResourceArgs},
+    arguments::{InputArgs, ResourceArgs, flags_json},
     console,
 };
 

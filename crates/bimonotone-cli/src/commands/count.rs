@@ -1,12 +1,11 @@
 use std::{io::Write, path::PathBuf, time::Duration};
 
-use bimonotone::{ErrorKind, Family, Options, Shard};
+use bimonotone::{Count, ErrorKind, Family, Options, Shard};
 use serde_json::json;
 
-use super::flags_json;
 use crate::{
     Failure, INTERRUPTED, Outcome,
-    arguments::{JobArgs, MethodArg, parse_seconds, parse_shard},
+    arguments::{JobArgs, MethodArg, orbits_of, parse_seconds, parse_shard},
     console, signals,
 };
 
@@ -19,8 +18,16 @@ Examples:
   bimonotone count 3x4
   bimonotone count 7x7 --triangulations --full --all --verify
   bimonotone count '[[0,0],[4,0],[3,2],[1,2]]' --lattice --face-to-face --all
+  bimonotone count 6x6 --by cells --with-edge 0,7
+  bimonotone count 5x5 --triangulations --full --all --orbits
   bimonotone count 11x11 --checkpoint saved --checkpoint-every 60")]
 pub struct Arguments {
+    /// Print a line for each number of cells that occurs: that number, a tab and its count
+    #[arg(long, value_enum, value_name = "WHAT", conflicts_with_all = ["part", "method", "verify", "checkpoint"])]
+    by: Option<By>,
+    /// Count the classes under the symmetries of the points and the family
+    #[arg(long, conflicts_with_all = ["part", "method", "verify"])]
+    orbits: bool,
     /// How to count
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodArg,
@@ -52,6 +59,11 @@ pub struct Arguments {
     job: JobArgs,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum By {
+    Cells,
+}
+
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let family = self.job.family()?.with_options(self.options()?);
@@ -76,7 +88,7 @@ impl Arguments {
     }
 
     fn count(&self, family: &Family, out: &mut dyn Write) -> Outcome {
-        let mut report = json!({ "family": flags_json(family.flags()) });
+        let mut report = json!({ "family": self.job.describe() });
         let mut print = |report: &serde_json::Value, text: &str| match self.json {
             true => writeln!(out, "{report}").and_then(|()| out.flush()),
             false => writeln!(out, "{text}").and_then(|()| out.flush()),
@@ -91,13 +103,34 @@ impl Arguments {
             (report["modulus"], report["residue"]) = (json!(modulus.to_string()), json!(residue));
             return Ok(print(&report, &residue)?);
         }
-        let count = match self.shard {
-            Some(shard) => {
+        let orbits = self.orbits.then(|| orbits_of(family));
+        if let Some(orbits) = &orbits {
+            report["symmetries"] = json!(orbits.symmetries().len());
+        }
+        if let Some(By::Cells) = self.by {
+            let counts = orbits.map_or_else(|| family.count_by_cells(), |orbits| orbits.count_by_cells())?;
+            let mut total = Count::default();
+            counts.iter().for_each(|(_, count)| total += count);
+            report["count"] = json!(total.to_string());
+            report["by_cells"] = counts
+                .iter()
+                .map(|(cells, count)| json!({ "cells": cells, "count": count.to_string() }))
+                .collect();
+            let lines: Vec<String> =
+                counts.iter().map(|(cells, count)| format!("{cells}\t{count}")).collect();
+            if self.json || !lines.is_empty() {
+                print(&report, &lines.join("\n"))?;
+            }
+            return Ok(());
+        }
+        let count = match (orbits, self.shard) {
+            (Some(orbits), _) => orbits.count()?,
+            (_, Some(shard)) => {
                 report["shard"] = json!(shard.to_string());
                 family.count_shard(shard)?
             }
-            None if self.join.is_empty() => family.count_by(self.method.into())?,
-            None => {
+            _ if self.join.is_empty() => family.count_by(self.method.into())?,
+            _ => {
                 let moduli = family.moduli()?;
                 if moduli.len() != self.join.len() {
                     return Err(Failure::Usage(format!(

@@ -4,7 +4,7 @@ use bimonotone::Shard;
 
 use crate::{
     Outcome,
-    arguments::{JobArgs, parse_shard},
+    arguments::{JobArgs, orbits_of, parse_shard},
     cells::CellsOutput,
 };
 
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Only part I of N; the parts 1 to N, joined, are the whole list
     #[arg(long, value_name = "I/N", value_parser = parse_shard, default_value = "1/1")]
     shard: Shard,
+    /// Only one member of each class under the symmetries of the points and the family
+    #[arg(long)]
+    orbits: bool,
     #[command(flatten)]
     output: CellsOutput,
     #[command(flatten)]
@@ -31,7 +34,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let family = self.job.family()?;
-        let members = family.shard(self.shard)?;
+        let members =
+            if self.orbits { orbits_of(&family).shard(self.shard) } else { family.shard(self.shard) }?;
         self.job.note_reading(&family);
         self.output.write_list(out, members, self.limit.unwrap_or(usize::MAX))
     }

@@ -18,9 +18,7 @@ mod test;
 
 use std::io::Write;
 
-use bimonotone::Flags;
 use clap::{Parser, Subcommand};
-use serde_json::{Value, json};
 
 use crate::Outcome;
 
@@ -88,14 +86,4 @@ impl Command {
             Self::Man(arguments) => arguments.run(out),
         }
     }
-}
-
-fn flags_json(flags: Flags) -> Value {
-    json!({
-        "all": flags.all,
-        "face_to_face": !flags.allows_t_junctions(),
-        "triangulations": flags.triangulations,
-        "full": flags.full,
-        "regular": flags.regular,
-    })
 }

@@ -4,10 +4,9 @@ use bimonotone::{Count, Table, TableFormat};
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::flags_json;
 use crate::{
     Failure, LIMIT, Outcome,
-    arguments::{FAMILY, FamilyArgs, MethodArg, ResourceArgs},
+    arguments::{FAMILY, FamilyArgs, MethodArg, ResourceArgs, flags_json},
 };
 
 /// Tabulate the counts for a range of grids

@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use super::{Family, engine, regular::Sieve};
 use crate::{
     error::{Error, Result},
-    geometry::Subdivision,
+    geometry::{Permutation, Subdivision},
     number::Count,
     options::Options,
     parallel::locked,
@@ -60,27 +60,34 @@ impl Family {
     /// assert_eq!(lines, ["[[0,1,3],[0,3,2]]", "[[0,1,3,2]]"]);
     /// # Ok::<(), bimonotone::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Limit`](crate::ErrorKind::Limit) for more than 12,000 points. The iterator ends with an error if it is
+    /// cancelled or runs out of time.
     pub fn members(&self) -> Result<Members> {
-        let options = self.options.started();
-        let walk = self.space(&options)?.map(|space| Walk::new(space, &options));
-        Ok(Members { run: Run { walk, left: None }, first_rank: UBig::ZERO, sieve: self.sieve(), options })
+        self.walk(Shard::WHOLE, None)
     }
 
     /// One part of [`members`](Self::members), found by rank without a walk through the parts before it.
     pub fn shard(&self, shard: Shard) -> Result<Members> {
+        self.walk(shard, None)
+    }
+
+    /// With symmetries, only one member of each class.
+    pub(super) fn walk(&self, shard: Shard, symmetries: Option<Arc<[Permutation]>>) -> Result<Members> {
+        let (options, is_thinned) = (self.options.started(), symmetries.is_some());
+        let start = |space: Arc<Space>| Walk::new(space, symmetries.unwrap_or_default(), &options);
+        let (mut run, mut first_rank) = (Run { walk: None, left: None, is_thinned }, UBig::ZERO);
         if shard.of == 1 {
-            return self.members();
+            run.walk = self.space(&options)?.map(start);
+        } else if let Some(all) = self.ranks(&options)? {
+            let ranks = shard.ranks(all.total());
+            run.walk = (!ranks.is_empty()).then(|| start(all.space()));
+            run.walk.iter_mut().try_for_each(|walk| walk.jump(&all, ranks.start.clone(), &options))?;
+            (run.left, first_rank) = (Some(ranks.end - &ranks.start), ranks.start);
         }
-        let options = self.options.started();
-        let all = self.ranks(&options)?;
-        let ranks = shard.ranks(all.as_ref().map_or(&UBig::ZERO, |all| all.total()));
-        let start = |all: Arc<Ranks>| {
-            let mut walk = Walk::new(all.space(), &options);
-            walk.jump(&all, ranks.start.clone(), &options).map(|()| walk)
-        };
-        let walk = all.filter(|_| !ranks.is_empty()).map(start).transpose()?;
-        let run = Run { walk, left: Some(ranks.end - &ranks.start) };
-        Ok(Members { run, first_rank: ranks.start, sieve: self.sieve(), options })
+        Ok(Members { run, first_rank, sieve: self.sieve(), options })
     }
 
     /// The member at this position of [`members`](Self::members), counted from 0, if there are that many.
@@ -88,11 +95,7 @@ impl Family {
     /// In a regular family this tests all members before it.
     pub fn nth(&self, rank: &Count) -> Result<Option<Subdivision>> {
         if rank.0.is_zero() || self.needs_regularity_tests() {
-            let Ok(rank) = u32::try_from(&rank.0) else {
-                return Err(Error::limit(
-                    "a regular member is found by testing all before it, and this one is too far on",
-                ));
-            };
+            let rank = u32::try_from(&rank.0).map_err(|_| too_far_on())?;
             let mut members = self.members()?;
             members.by_ref().take(rank as usize).try_for_each(|member| member.map(drop))?;
             return members.next().transpose();
@@ -102,6 +105,23 @@ impl Family {
             return Ok(None);
         };
         Ok(ranks.members(vec![rank.0.clone()], &options)?.pop())
+    }
+
+    /// The position of a subdivision in [`members`](Self::members), counted from 0, if it is a member.
+    ///
+    /// In a regular family this tests all members before it.
+    pub fn rank(&self, member: &Subdivision) -> Result<Option<Count>> {
+        let options = self.options.started();
+        if !self.contains(member)? {
+            return Ok(None);
+        }
+        let rank = self.ranks(&options)?.map(|ranks| ranks.rank(member, &options)).transpose()?;
+        if !self.needs_regularity_tests() {
+            return Ok(rank.map(Count));
+        }
+        u32::try_from(rank.unwrap_or_default()).map_err(|_| too_far_on())?;
+        let mut before = self.members()?.take_while(|other| other.as_ref() != Ok(member));
+        before.try_fold(0u64, |rank, other| other.map(|_| rank + 1)).map(|rank| Some(rank.into()))
     }
 
     pub(super) fn sieve(&self) -> Option<Sieve> {
@@ -125,6 +145,10 @@ impl Family {
     }
 }
 
+fn too_far_on() -> Error {
+    Error::limit("a regular member is found by testing all before it, and this one is too far on")
+}
+
 /// The iterator of [`Family::members`] and [`Family::shard`]. It ends after its first error.
 pub struct Members {
     run: Run,
@@ -143,16 +167,20 @@ impl fmt::Debug for Members {
 struct Run {
     walk: Option<Walk>,
     left: Option<UBig>,
+    /// Whether it passes over the members that do not stand for their class.
+    is_thinned: bool,
 }
 
 impl Run {
     fn advance(&mut self, options: &Options) -> Result<Option<&mut Walk>> {
-        let Some(walk) = self.walk.as_mut().filter(|_| self.left != Some(UBig::ZERO)) else {
-            return Ok(None);
-        };
-        let found = walk.advance(options)?;
-        self.left.iter_mut().for_each(|left| *left -= 1u8);
-        Ok(found.then_some(walk))
+        let Some(walk) = self.walk.as_mut() else { return Ok(None) };
+        while self.left != Some(UBig::ZERO) && walk.advance(options)? {
+            self.left.iter_mut().for_each(|left| *left -= 1u8);
+            if !self.is_thinned || walk.class_size().is_some() {
+                return Ok(Some(walk));
+            }
+        }
+        Ok(None)
     }
 }
 

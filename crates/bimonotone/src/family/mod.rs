@@ -2,6 +2,7 @@
 
 mod engine;
 mod members;
+mod orbits;
 mod regular;
 mod residues;
 mod samples;
@@ -15,10 +16,11 @@ use std::{
 
 use dashu_int::UBig;
 pub use members::{Members, Shard};
+pub use orbits::Orbits;
 pub use samples::Samples;
 pub use verify::{Independence, Verification};
 
-use self::engine::Engine;
+use self::{engine::Engine, regular::Tested};
 use crate::{
     checkpoint::Checkpoint,
     edge_subsets,
@@ -27,8 +29,8 @@ use crate::{
     geometry::{Configuration, Flags, Selection, Subdivision},
     number::Count,
     options::Options,
-    ranks::{Ranks, Walk},
-    regular::{all_are_regular, is_regular},
+    ranks::Ranks,
+    regular::all_are_regular,
     sweep::Plan,
 };
 
@@ -93,6 +95,33 @@ impl Family {
         Self { options, ..self }
     }
 
+    /// The members in which the segment between two points lies wholly on sides of cells.
+    ///
+    /// ```
+    /// use bimonotone::{Configuration, Family, Flags};
+    /// let family = Family::new(&Configuration::grid(3, 3)?, Flags::default());
+    /// assert_eq!((family.including([0, 8])?.count()?, family.excluding([0, 8])?.count()?), (256.into(), 272.into()));
+    /// # Ok::<(), bimonotone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](ErrorKind::Input) unless the two are different points of the configuration.
+    pub fn including(&self, ends: [usize; 2]) -> Result<Self> {
+        self.with_condition(ends, true)
+    }
+
+    /// The members that [`including`](Self::including) leaves out. It fails as that does, and with
+    /// [`Limit`](ErrorKind::Limit) past 16 such segments that have further points on them.
+    pub fn excluding(&self, ends: [usize; 2]) -> Result<Self> {
+        self.with_condition(ends, false)
+    }
+
+    fn with_condition(&self, ends: [usize; 2], is_wanted: bool) -> Result<Self> {
+        let mut family = Self { ranks: Arc::default(), ..self.clone() };
+        family.selection.add(ends, is_wanted).map(|()| family)
+    }
+
     /// The points.
     pub fn configuration(&self) -> &Configuration {
         &self.selection.configuration
@@ -103,7 +132,12 @@ impl Family {
         self.selection.flags
     }
 
-    /// The exact number of members.
+    /// The exact number of members. If there is a plain reason for it to be 0, a note gives that.
+    ///
+    /// # Errors
+    ///
+    /// [`Limit`](ErrorKind::Limit) if it needs more memory or time than the [`Options`] allow, and
+    /// [`Cancelled`](ErrorKind::Cancelled) if it is stopped. [`Input`](ErrorKind::Input) for a checkpoint that is damaged or of another job.
     pub fn count(&self) -> Result<Count> {
         self.count_by(Method::Auto)
     }
@@ -162,10 +196,11 @@ impl Family {
     /// The number of members in one [`shard`](Self::shard). This spreads a regular count over machines.
     pub fn count_shard(&self, shard: Shard) -> Result<Count> {
         if self.is_tested() {
-            let test = |walk: &Walk, options: &Options| {
-                is_regular(&self.selection.configuration, walk.cells(), options)
-            };
-            return self.count_tested(shard, &test, &self.options.started()).map(Count);
+            return Ok(self
+                .count_tested(shard, Tested::Members, &self.options.started())?
+                .into_iter()
+                .sum::<u64>()
+                .into());
         }
         let ranks = shard.ranks(&self.count()?.0);
         Ok(Count(ranks.end - ranks.start))
@@ -179,7 +214,7 @@ impl Family {
             && (flags.allows_t_junctions() || subdivision.is_face_to_face())
             && (!flags.triangulations || subdivision.is_triangulation())
             && (!flags.full || subdivision.is_full())
-            && self.selection.failed_by(subdivision).next().is_none()
+            && self.selection.is_met_by(subdivision)
             && (!flags.regular || subdivision.regularity(&self.options)?.is_regular()))
     }
 

@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, VecDeque},
     sync::{
-        Mutex,
+        Arc, Mutex,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
     time::Instant,
@@ -11,15 +11,15 @@ use std::{
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard, engine, samples::uniform_below, with_checkpoint};
+use super::{Family, Method, Shard, engine, with_checkpoint};
 use crate::{
-    checkpoint::Checkpoint,
+    checkpoint::{Checkpoint, Progress},
     error::{Error, Result},
-    geometry::Subdivision,
+    geometry::{Permutation, Subdivision},
     options::Options,
     parallel::{in_parallel, locked, map_in_parallel},
     ranks::{Ranks, Walk},
-    regular::is_regular,
+    regular::{Tester, is_regular},
 };
 
 /// Ranks that a thread takes at a time.
@@ -28,22 +28,42 @@ const CHUNK: u64 = 4096;
 const MOST_MEMBERS: u64 = 1 << 45;
 const HOUR: f64 = 3600.0;
 
-/// Decides whether the walk's member is regular.
-type Test<'a> = &'a (dyn Fn(&Walk, &Options) -> Result<bool> + Sync);
+/// What a count that tests members counts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tested {
+    /// The regular members. Where it can, it tests one of each class under the symmetries.
+    Members,
+    /// The same, with a verified certificate for each one.
+    Certified,
+    Classes,
+}
 
 /// The chunks that are done: `[tested, regular]` for an unbroken run from the start, and any that ended ahead of it.
 struct Tally {
     run: [u64; 2],
     ahead: BTreeMap<u64, [u64; 2]>,
+    /// The regular ones of this job, by their number of cells. Those of earlier jobs stand at 0.
+    by_cells: Vec<u64>,
     saved_at: Instant,
 }
 
+/// Some ranks of the face-to-face family, and how they are tested.
+struct Job<'a> {
+    family: &'a Family,
+    ranks: Ranks,
+    offset: UBig,
+    len: u64,
+    tested: Tested,
+    /// None at all if each member is tested.
+    symmetries: Arc<[Permutation]>,
+}
+
 impl Family {
-    /// The number of members in a shard of the face-to-face family that pass the test.
-    pub(super) fn count_tested(&self, shard: Shard, test: Test, options: &Options) -> Result<UBig> {
+    /// By the number of cells, how many in a shard of the face-to-face family are regular.
+    pub(super) fn count_tested(&self, shard: Shard, tested: Tested, options: &Options) -> Result<Vec<u64>> {
         let total = engine::quick_count(&self.selection, options)?;
-        let ranks = shard.ranks(&total);
-        let size = &ranks.end - &ranks.start;
+        let part = shard.ranks(&total);
+        let size = &part.end - &part.start;
         let Some(len) = u64::try_from(&size).ok().filter(|&len| len <= MOST_MEMBERS) else {
             return Err(Error::limit(format!(
                 "this count is out of reach: it would test {:.1e} subdivisions one by one, which takes years; \
@@ -52,46 +72,53 @@ impl Family {
             )));
         };
         with_checkpoint(&self.selection, shard, Method::Auto, options, |checkpoint| {
-            self.test_ranks(&total, (&ranks.start, len), test, checkpoint, options)
+            let saved = checkpoint.map(Checkpoint::progress).unwrap_or_default();
+            let run @ [first, found] = saved.classes.unwrap_or(saved.tested);
+            if first >= len {
+                return Ok(vec![found]);
+            }
+            let ranks = self.space(options)?.map(|space| Ranks::tabulated(space, options)).transpose()?;
+            let ranks = ranks.filter(|ranks| *ranks.total() == total);
+            let ranks = ranks.ok_or_else(|| {
+                Error::mismatch("the list and the count of this family disagree; please report this")
+            })?;
+            // A class reaches beyond a shard, and beyond what a count of single members has done.
+            let by_class = tested != Tested::Certified && shard == Shard::WHOLE && saved.tested == [0; 2];
+            let symmetries = if by_class { self.selection.symmetries().into() } else { Arc::default() };
+            Job { family: self, ranks, offset: part.start, len, tested, symmetries }
+                .run(run, checkpoint, options)
         })
     }
+}
 
-    /// How many pass the test, of the `len` members from the rank `offset` on. There are `total` in all.
-    fn test_ranks(
+impl Job<'_> {
+    /// Goes on after `first` members, of which `found` were regular.
+    fn run(
         &self,
-        total: &UBig,
-        (offset, len): (&UBig, u64),
-        test: Test,
+        [first, found]: [u64; 2],
         checkpoint: Option<&Checkpoint>,
         options: &Options,
-    ) -> Result<UBig> {
-        let run @ [first, found] = checkpoint.map_or([0; 2], |checkpoint| checkpoint.progress().tested);
-        if first >= len {
-            return Ok(found.into());
-        }
-        let counts = self.space(options)?.map(|space| Ranks::tabulated(space, options)).transpose()?;
-        let counts = counts.filter(|counts| counts.total() == total);
-        let counts = counts.ok_or_else(|| {
-            Error::mismatch("the list and the count of this family disagree; please report this")
-        })?;
-        self.warn_if_long(&counts, len - first, options)?;
-        let (next, tally) = (
-            AtomicU64::new(first),
-            Mutex::new(Tally { run, ahead: BTreeMap::new(), saved_at: Instant::now() }),
-        );
+    ) -> Result<Vec<u64>> {
+        let (len, points) = (self.len, self.family.configuration());
+        self.warn_if_long(len - first, options)?;
+        let mut by_cells = vec![0; points.most_cells() + 1];
+        by_cells[0] = found;
+        let tally = Tally { run: [first, found], ahead: BTreeMap::new(), by_cells, saved_at: Instant::now() };
+        let (next, tally) = (AtomicU64::new(first), Mutex::new(tally));
         let save = |tally: &mut Tally| {
-            checkpoint
-                .iter()
-                .for_each(|checkpoint| _ = checkpoint.update(|progress| progress.tested = tally.run));
+            let record = |progress: &mut Progress| match self.symmetries.is_empty() {
+                true => progress.tested = tally.run,
+                false => progress.classes = Some(tally.run).filter(|run| run[0] > 0),
+            };
+            checkpoint.map(|checkpoint| checkpoint.update(record));
             tally.saved_at = Instant::now();
         };
-        let test_chunk = |walk: &mut Walk, start: u64| {
-            walk.jump(&counts, offset + start, options)?;
+        let test_chunk = |walk: &mut Walk, tester: &mut Tester, start: u64| {
             let members = CHUNK.min(len - start);
-            let passes = |_| Ok(u64::from(walk.advance(options)? && test(walk, options)?));
-            let regular = (0..members).map(passes).sum::<Result<u64>>()?;
+            let by_cells = self.test(walk, tester, (&self.offset + start, members), options)?;
             let tally = &mut *locked(&tally);
-            tally.ahead.insert(start, [members, regular]);
+            tally.by_cells.iter_mut().zip(&by_cells).for_each(|(sum, more)| *sum += more);
+            tally.ahead.insert(start, [members, by_cells.iter().sum()]);
             while let Some([members, regular]) = tally.ahead.remove(&tally.run[0]) {
                 tally.run = [tally.run[0] + members, tally.run[1] + regular];
             }
@@ -101,41 +128,77 @@ impl Family {
             options.progress("testing regularity", (tally.run[0] - first) as f64 / (len - first) as f64)
         };
         let outcome = in_parallel(options.thread_count().min(len.div_ceil(CHUNK) as usize), || {
-            let mut walk = Walk::new(counts.space(), options);
+            let (mut walk, mut tester) = (self.walk(options), Tester::new(points));
             while let start = next.fetch_add(CHUNK, Relaxed)
                 && start < len
             {
-                test_chunk(&mut walk, start).inspect_err(|_| next.store(len, Relaxed))?;
+                test_chunk(&mut walk, &mut tester, start).inspect_err(|_| next.store(len, Relaxed))?;
             }
             Ok(())
         });
         let tally = &mut *locked(&tally);
         save(tally);
-        outcome.map(|()| tally.run[1].into())
+        outcome.map(|()| std::mem::take(&mut tally.by_cells))
     }
 
-    fn warn_if_long(&self, counts: &Ranks, len: u64, options: &Options) -> Result<()> {
-        if len < 1_000_000 {
+    fn walk(&self, options: &Options) -> Walk {
+        Walk::new(self.ranks.space(), self.symmetries.clone(), options)
+    }
+
+    /// Tests some members from a rank on.
+    fn test(
+        &self,
+        walk: &mut Walk,
+        tester: &mut Tester,
+        (rank, members): (UBig, u64),
+        options: &Options,
+    ) -> Result<Vec<u64>> {
+        let mut by_cells = vec![0; self.family.configuration().most_cells() + 1];
+        walk.jump(&self.ranks, rank, options)?;
+        for _ in 0..members {
+            walk.advance(options)?;
+            let Some(size) = (if self.symmetries.is_empty() { Some(1) } else { walk.class_size() }) else {
+                continue;
+            };
+            let is_regular = match self.tested {
+                Tested::Certified => walk.member().regularity(options)?.is_regular(),
+                _ => tester.is_regular(walk.cells(), options)?,
+            };
+            by_cells[walk.cells().len()] +=
+                u64::from(is_regular) * if self.tested == Tested::Classes { 1 } else { size as u64 };
+        }
+        Ok(by_cells)
+    }
+
+    fn warn_if_long(&self, len: u64, options: &Options) -> Result<()> {
+        /// Fewer members take no time worth a note. Of more, so many short stretches are timed.
+        const FEW: u64 = 1_000_000;
+        const TRIALS: [u64; 2] = [8, 1024];
+        if len < FEW {
             return Ok(());
         }
-        let mut random = crate::random::generator(0);
-        let trial = counts
-            .members((0..200).map(|_| uniform_below(counts.total(), &mut random)).collect(), options)?;
-        let start = Instant::now();
-        for member in &trial {
-            is_regular(&self.selection.configuration, member.cells(), options)?;
+        let (mut walk, mut tester, start) =
+            (self.walk(options), Tester::new(self.family.configuration()), Instant::now());
+        for trial in 0..TRIALS[0] {
+            self.test(
+                &mut walk,
+                &mut tester,
+                (&self.offset + self.len / TRIALS[0] * trial, TRIALS[1]),
+                options,
+            )?;
         }
-        let seconds =
-            start.elapsed().as_secs_f64() / trial.len() as f64 * len as f64 / options.thread_count() as f64;
+        let seconds = start.elapsed().as_secs_f64() * (len / (TRIALS[0] * TRIALS[1])) as f64
+            / options.thread_count() as f64;
         if options.checkpoint_settings().is_none() {
-            options.require_time(seconds / 3.0)?;
+            // A long walk remembers its way, and is several times as fast as these first steps.
+            options.require_time(seconds / 20.0)?;
         }
         let time = match seconds / HOUR {
-            ..0.25 => return Ok(()),
+            ..0.5 => return Ok(()),
             hours @ ..48.0 => format!("{hours:.1} hours"),
             hours => format!("{:.0} days", hours / 24.0),
         };
-        options.note(&format!("testing {len} subdivisions will take about {time}; --shard I/N splits the work, and --checkpoint saves it"));
+        options.note(&format!("testing {len} subdivisions may take up to {time}; --shard I/N splits the work, and --checkpoint saves it"));
         Ok(())
     }
 }

@@ -149,7 +149,7 @@ impl Iterator for Samples {
 }
 
 /// Draws as many bits as `bound` has until they give a smaller number.
-pub(super) fn uniform_below(bound: &UBig, random: &mut ChaCha20Rng) -> UBig {
+fn uniform_below(bound: &UBig, random: &mut ChaCha20Rng) -> UBig {
     let mut bytes = vec![0; bound.bit_len().div_ceil(8)];
     loop {
         random.fill_bytes(&mut bytes);

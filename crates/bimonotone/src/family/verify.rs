@@ -5,13 +5,12 @@ use std::fmt;
 use dashu_int::UBig;
 
 use self::Independence::{High, Low, Medium};
-use super::{Family, Method, Shard, with_checkpoint};
+use super::{Family, Method, Shard, regular::Tested, with_checkpoint};
 use crate::{
     error::{Error, ErrorKind, Result},
     geometry::Flags,
     number::Count,
-    options::Options,
-    ranks::{Ranks, Walk},
+    ranks::Ranks,
     sweep::{Path, Plan, Sweep, residues},
     two_rows::{by_recursion, turns},
 };
@@ -112,9 +111,12 @@ impl Family {
         if !self.needs_regularity_tests() {
             return Ok(None);
         }
-        let certify = |walk: &Walk, options: &Options| Ok(walk.member().regularity(options)?.is_regular());
         recount(
-            self.count_tested(Shard::WHOLE, &certify, &self.options)? == count.0,
+            *count
+                == self
+                    .count_tested(Shard::WHOLE, Tested::Certified, &self.options)?
+                    .into_iter()
+                    .sum::<u64>(),
             "a verified certificate for each subdivision",
             High,
             "each verdict is proved; the list of subdivisions is the same, and its length agrees with the sweep",

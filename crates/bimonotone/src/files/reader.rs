@@ -107,6 +107,10 @@ impl Reader {
     }
 
     /// The input as a configuration. A note tells of points that are collinear only up to rounding.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if it cannot be read, can be read in two ways, or has no area. The message names the place.
     pub fn configuration(&self, input: &str) -> Result<Configuration> {
         self.shorthand(input).unwrap_or_else(|| self.configuration_of(self.data(input)?.points))
     }
@@ -161,6 +165,33 @@ impl Reader {
         });
         let read = |bytes: Vec<u8>| points::single_column(&Body::new(&plain.table(&bytes, 1)?, &plain.0)?);
         read(source.read()?).map_err(|error| source.locate(error))
+    }
+
+    /// The input's rows, and a number for each, such as a height or a weight. `numbers` is a column of the input if it
+    /// [names one](Self::names_a_column), and else an input for [`numbers`](Self::numbers).
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if either cannot be read, or both are standard input.
+    pub fn data_with_numbers(&self, input: &str, numbers: &str) -> Result<(Data, Vec<Number>)> {
+        if (input, numbers) == ("-", "-") {
+            return Err(Error::input(
+                "standard input cannot hold both the points and their numbers; give those as a file, or the name of a column",
+            ));
+        }
+        if !Self::names_a_column(numbers) {
+            return Ok((self.data(input)?, self.numbers(numbers)?));
+        }
+        let data = self.clone().extra_column(numbers).data(input)?;
+        let numbers = data.extra.clone().unwrap_or_default();
+        Ok((data, numbers))
+    }
+
+    /// Whether a word is neither `-`, an inline list nor a file.
+    pub fn names_a_column(word: &str) -> bool {
+        word != "-"
+            && !word.starts_with(['[', '('])
+            && !std::path::Path::new(word).metadata().is_ok_and(|file| !file.is_dir())
     }
 
     /// A grid or two rows, which have no columns to choose from.

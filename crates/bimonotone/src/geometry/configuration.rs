@@ -39,6 +39,10 @@ impl Configuration {
     /// assert_eq!(triangle.len(), 3);
     /// # Ok::<(), bimonotone::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if all lie on one line, and [`Limit`](crate::ErrorKind::Limit) past [`MAX_POINTS`](Self::MAX_POINTS).
     pub fn new<T: Into<Number>>(points: impl IntoIterator<Item = [T; 2]>) -> Result<Self> {
         let points = points.into_iter().take(Self::MAX_POINTS + 1);
         let points: Vec<_> = points.map(|point| point.map(|value| value.into().0)).collect();
@@ -47,6 +51,15 @@ impl Configuration {
     }
 
     /// The grid of `rows` × `cols` points. The point (x, y) has index `y * cols + x`.
+    ///
+    /// ```
+    /// assert_eq!(bimonotone::Configuration::grid(2, 3)?.hull(), [0, 2, 5, 3]);
+    /// # Ok::<(), bimonotone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), so both sizes must be at least 2.
     pub fn grid(rows: usize, cols: usize) -> Result<Self> {
         if rows < 2 || cols < 2 {
             return Err(Error::input(format!(

@@ -60,8 +60,7 @@ impl Flags {
     }
 
     /// The kinds of bimonotone family that differ, each with its name; or of regular ones, which have no T-junctions.
-    #[doc(hidden)]
-    pub fn kinds(regular: bool) -> Vec<(&'static str, Self)> {
+    pub(crate) fn kinds(regular: bool) -> Vec<(&'static str, Self)> {
         let base = Self::default().regular(regular);
         let kinds = [
             ("subdivisions", base),

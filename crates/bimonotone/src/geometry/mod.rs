@@ -13,6 +13,7 @@ mod scaling;
 mod segments;
 mod selection;
 mod subdivision;
+mod symmetry;
 
 pub(crate) use configuration::sides;
 pub use configuration::{Configuration, Point};
@@ -27,3 +28,4 @@ pub(crate) use segments::{inner_segments, segments_cross};
 pub(crate) use selection::Selection;
 pub(crate) use subdivision::cell_json;
 pub use subdivision::{Side, Subdivision};
+pub(crate) use symmetry::{MOST_SYMMETRIES, Permutation};

@@ -99,10 +99,9 @@ impl Selection {
         })
     }
 
-    /// The conditions that a subdivision fails: each segment, and whether it is wanted.
-    pub fn failed_by(&self, subdivision: &Subdivision) -> impl Iterator<Item = ([usize; 2], bool)> {
+    pub fn is_met_by(&self, subdivision: &Subdivision) -> bool {
         let plane = self.configuration.plane();
-        let has = move |ends: [usize; 2]| {
+        let has = |&ends: &[usize; 2]| {
             self.pieces(ends).into_iter().all(|piece| {
                 let holds = |side: [usize; 2]| {
                     piece.iter().all(|&end| side.contains(&end) || plane.is_between(side, end))
@@ -110,9 +109,7 @@ impl Selection {
                 subdivision.cells().flat_map(sides).any(holds)
             })
         };
-        let conditions =
-            self.with.iter().map(|&ends| (ends, true)).chain(self.without.iter().map(|&ends| (ends, false)));
-        conditions.filter(move |&(ends, is_wanted)| has(ends) != is_wanted)
+        self.with.iter().all(has) && !self.without.iter().any(has)
     }
 
     /// A plain reason for the family to be empty. The engines rely on a hull that members may have.
@@ -174,5 +171,17 @@ impl Selection {
             words("--without-edge", &self.without),
         ];
         words.concat().join(" ").trim().into()
+    }
+}
+
+impl Subdivision {
+    /// Whether the segment between two points lies wholly on sides of cells.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) unless the two are different points of the configuration.
+    pub fn has_edge(&self, ends: [usize; 2]) -> Result<bool> {
+        let mut selection = Selection::new(self.configuration(), Flags::default());
+        selection.add(ends, true).map(|()| selection.is_met_by(self))
     }
 }

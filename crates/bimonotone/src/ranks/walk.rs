@@ -15,13 +15,17 @@ use super::{
 use crate::{
     bitsets::BitSets,
     error::Result,
-    geometry::{Subdivision, cell_json},
+    geometry::{MOST_SYMMETRIES, Permutation, Subdivision, cell_json},
     options::Options,
+    random::scramble,
 };
 
 const MOST_BYTES: u64 = 128 << 20;
 /// Stands for the top chain where a remembered state is expected.
 const FINISHED: u32 = u32::MAX;
+
+/// For each symmetry, a hash of the image of a cell; or the sums of those over several cells.
+type Hashes = [u32; MOST_SYMMETRIES];
 
 /// A cell, and the state that it leads to.
 #[derive(Clone, Copy)]
@@ -47,6 +51,8 @@ pub(crate) struct Walk {
     /// The cells of the last line in order: first two corners, depth and cell. From depth `kept` on they are stale.
     sorted: Vec<(u64, u32, u32)>,
     kept: usize,
+    /// The sums over the first cells of `path`, as far as they are known.
+    hashes: Vec<Hashes>,
     /// Whether `path` is a member that is yet to be given out.
     pending: bool,
     memory: Memory,
@@ -58,9 +64,11 @@ struct Cell {
     corners: Vec<usize>,
     /// The cell as JSON, and a comma.
     text: String,
+    hashes: Hashes,
 }
 
 struct Memory {
+    symmetries: Arc<[Permutation]>,
     states: BitSets,
     /// By state, its part of `links`.
     ranges: Vec<Range<usize>>,
@@ -71,15 +79,27 @@ struct Memory {
 }
 
 impl Memory {
-    fn new(space: &Space) -> Self {
+    fn new(space: &Space, symmetries: Arc<[Permutation]>) -> Self {
         let (ranges, links, cells, cell_numbers) = Default::default();
-        Self { states: BitSets::new(64 * space.bottom.len()), ranges, links, cells, cell_numbers, bytes: 0 }
+        Self {
+            symmetries,
+            states: BitSets::new(64 * space.bottom.len()),
+            ranges,
+            links,
+            cells,
+            cell_numbers,
+            bytes: 0,
+        }
     }
 
     fn cell_number(&mut self, cell: Vec<usize>) -> u32 {
         *self.cell_numbers.entry(cell).or_insert_with_key(|cell| {
             self.bytes += 3 * size_of_val(&cell[..]) + 256;
-            self.cells.push(Cell { corners: cell.clone(), text: cell_json(cell) + "," });
+            let hash = |map: &Permutation| {
+                scramble(cell.iter().fold(0, |sum, &corner| sum ^ scramble(map[corner] as u64))) as u32
+            };
+            let hashes = std::array::from_fn(|at| self.symmetries.get(at).map_or(0, hash));
+            self.cells.push(Cell { corners: cell.clone(), text: cell_json(cell) + ",", hashes });
             self.cells.len() as u32 - 1
         })
     }
@@ -93,11 +113,12 @@ impl Memory {
 }
 
 impl Walk {
-    pub fn new(space: Arc<Space>, options: &Options) -> Self {
+    /// Only [`class_size`](Self::class_size) needs the symmetries.
+    pub fn new(space: Arc<Space>, symmetries: Arc<[Permutation]>, options: &Options) -> Self {
         let start = Explored { moves: Moves::new(&space, space.bottom.clone()), live: None };
         let (memory, most_bytes) =
-            (Memory::new(&space), (options.budget().bytes / 2).min(MOST_BYTES) as usize);
-        let (replayed, path, sorted, kept) = Default::default();
+            (Memory::new(&space, symmetries), (options.budget().bytes / 2).min(MOST_BYTES) as usize);
+        let (replayed, path, sorted, kept, hashes) = Default::default();
         Self {
             space,
             explored: vec![start],
@@ -105,6 +126,7 @@ impl Walk {
             path,
             sorted,
             kept,
+            hashes,
             pending: false,
             memory,
             most_bytes,
@@ -117,6 +139,7 @@ impl Walk {
         self.explored.clear();
         ranks.descend(vec![rank], |_, moves| self.explored.push(Explored { moves, live: None }), options)?;
         self.replayed.clear();
+        self.hashes.clear();
         self.path =
             self.explored.iter().map(|at| self.memory.cell_number(at.moves.cell(&self.space))).collect();
         (self.pending, self.kept) = (true, 0);
@@ -134,6 +157,7 @@ impl Walk {
                 return Ok(false);
             };
             self.path.truncate(depth);
+            self.hashes.truncate(depth);
             self.kept = self.kept.min(depth);
             match self.replayed.last_mut().map(Iterator::next) {
                 Some(Some(link)) => self.follow(self.memory.links[link]),
@@ -144,12 +168,39 @@ impl Walk {
         Ok(true)
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &[usize]> + Clone {
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = &[usize]> + Clone {
         self.path.iter().map(|&cell| &self.memory.cells[cell as usize].corners[..])
     }
 
     pub fn member(&self) -> Subdivision {
         Subdivision::from_cycles(self.space.rules.view.configuration(), self.cells())
+    }
+
+    /// The size of the member's class, if it stands for that. The image with the least hash does, and among those the least.
+    pub fn class_size(&mut self) -> Option<usize> {
+        let mut sums = self.hashes.last().copied().unwrap_or_default();
+        for &cell in &self.path[self.hashes.len()..] {
+            let hashes = &self.memory.cells[cell as usize].hashes;
+            sums = std::array::from_fn(|at| sums[at].wrapping_add(hashes[at]));
+            self.hashes.push(sums);
+        }
+        let (group, mut fixing) = (&self.memory.symmetries, 1);
+        if sums[..group.len()].iter().any(|&sum| sum < sums[0]) {
+            return None;
+        }
+        let image = |map: &Permutation| {
+            let mut cells: Vec<Vec<usize>> =
+                self.cells().map(|cell| cell.iter().map(|&corner| map[corner]).collect()).collect();
+            cells.iter_mut().for_each(|cell| cell.sort_unstable());
+            cells.sort_unstable();
+            cells
+        };
+        for at in (1..group.len()).filter(|&at| sums[at] == sums[0]) {
+            let order = image(&group[at]).cmp(&image(&group[0]));
+            order.is_ge().then_some(())?;
+            fixing += usize::from(order.is_eq());
+        }
+        Some(group.len() / fixing)
     }
 
     /// Appends the member as it prints. Neighbours in the list differ in a few cells, so only those are sorted in.
@@ -179,7 +230,8 @@ impl Walk {
     /// Tries the next move of the deepest explored state.
     fn explore(&mut self) {
         if self.memory.bytes > self.most_bytes {
-            let old = std::mem::replace(&mut self.memory, Memory::new(&self.space));
+            let fresh = Memory::new(&self.space, self.memory.symmetries.clone());
+            let old = std::mem::replace(&mut self.memory, fresh);
             self.path
                 .iter_mut()
                 .for_each(|cell| *cell = self.memory.cell_number(old.cells[*cell as usize].corners.clone()));

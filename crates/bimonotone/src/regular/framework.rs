@@ -34,7 +34,7 @@ impl<'a> Framework<'a> {
         Self::with_free(configuration.plane(), edges, |point| !on_boundary[point])
     }
 
-    fn with_free(
+    pub fn with_free(
         plane: &'a Plane,
         edges: impl Iterator<Item = [usize; 2]>,
         is_free: impl Fn(usize) -> bool,

@@ -4,12 +4,16 @@
 //! each inner corner. If there is none, Farkas's lemma gives a motion of the inner corners that shortens no
 //! edge and lengthens one. Doubles only propose; every verdict rests on exact arithmetic.
 
+mod cone;
 mod framework;
 mod heights;
 mod newton;
 mod simplex;
+mod wedges;
 
+pub use cone::Cone;
 use dashu_ratio::RBig;
+pub(crate) use wedges::Tester;
 
 use self::{
     framework::Framework,
@@ -53,6 +57,15 @@ impl Regularity {
 
 impl Subdivision {
     /// Decides whether some tent induces exactly these cells.
+    ///
+    /// ```
+    /// use bimonotone::{Configuration, Options, Subdivision};
+    /// let halves = Subdivision::new(&Configuration::grid(2, 2)?, [[0, 1, 3], [0, 3, 2]]).expect("a subdivision");
+    /// assert!(halves.regularity(&Options::default())?.is_regular());
+    /// # Ok::<(), bimonotone::Error>(())
+    /// ```
+    ///
+    /// # Errors
     ///
     /// Up to 120 inner corners there is always an answer. Beyond that, a hard case fails with
     /// [`ErrorKind::Limit`](crate::ErrorKind::Limit).
@@ -141,13 +154,21 @@ pub(crate) fn is_regular<'a>(
     options: &Options,
 ) -> Result<bool> {
     let edges = cells.clone().flat_map(crate::geometry::sides).filter(|[a, b]| a < b);
-    let framework = Framework::new(configuration, edges).without_trees();
-    let has_stress =
-        |part: &Framework| Ok(matches!(simplex::solve_exactly(part, options)?, Exact::Stress(_)));
-    match simplex::guess(&framework) {
+    has_stress(configuration, &Framework::new(configuration, edges).without_trees(), cells, options)
+}
+
+/// The verdict on some cells, given their framework with only such corners pinned as do not change it.
+fn has_stress<'a>(
+    configuration: &Configuration,
+    framework: &Framework,
+    cells: impl Iterator<Item = &'a [usize]>,
+    options: &Options,
+) -> Result<bool> {
+    let exactly = |part: &Framework| Ok(matches!(simplex::solve_exactly(part, options)?, Exact::Stress(_)));
+    match simplex::guess(framework) {
         Guess::ProvedStress => Ok(true),
-        Guess::MotionOf(corners) if !has_stress(&framework.restricted_to(&corners))? => Ok(false),
-        _ if framework.corners.len() <= QUICK_CORNERS => has_stress(&framework),
+        Guess::MotionOf(corners) if !exactly(&framework.restricted_to(&corners))? => Ok(false),
+        _ if framework.corners.len() <= QUICK_CORNERS => exactly(framework),
         _ => Ok(Subdivision::from_cycles(configuration, cells).regularity(options)?.is_regular()),
     }
 }
