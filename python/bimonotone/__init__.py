@@ -5,6 +5,7 @@
 34152
 """
 
+from ._boxes import BoxFamily, box_subdivisions
 from ._densities import Density, Region, Smoothed
 from ._errors import InputError, LimitError, MismatchError, Note
 from ._families import Family, FlipGraph, Orbits, Verification, subdivisions
@@ -29,6 +30,7 @@ from ._subdivisions import (
 
 __all__ = [
     "Both",
+    "BoxFamily",
     "Check",
     "Claim",
     "Cone",
@@ -51,6 +53,7 @@ __all__ = [
     "Tent",
     "Verification",
     "__version__",
+    "box_subdivisions",
     "check",
     "check_file",
     "compare",

@@ -10,7 +10,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 from . import _native
 from ._errors import InputError, LimitError
-from ._points import Configuration, as_configuration
+from ._points import Configuration, as_configuration, grid
 from ._signals import saving_first
 from ._subdivisions import Cells, Subdivision, check, draw, edge, streamed, wrapped
 from ._tables import Table
@@ -288,6 +288,12 @@ def subdivisions(
     """
     flags = dict(zip(FLAGS, map(bool, (all, face_to_face, triangulations, full, regular)), strict=True))
     return Family(as_configuration(points), flags, Limits(threads, memory, time_limit))
+
+
+def flags_and_limits(settings: Settings) -> tuple[list[bool], Limits]:
+    """Checks the keywords of `subdivisions`, and gives them as the library takes them."""
+    model = subdivisions(grid(2, 2), **settings)
+    return [model.flags[name] for name in FLAGS], model._limits
 
 
 class FlipGraph:

@@ -6,6 +6,8 @@ _Path: TypeAlias = str | PathLike[str]
 _Compared: TypeAlias = list[tuple[str, tuple[int | None, int | None]]]
 
 __all__ = [
+    "BoxFamily",
+    "BoxStream",
     "Configuration",
     "Data",
     "Density",
@@ -135,6 +137,21 @@ class Family:
 @final
 class Stream:
     def take(self, most: int) -> list[Subdivision]: ...
+
+@final
+class BoxFamily:
+    def __new__(cls, sizes: str, flags: Sequence[bool]) -> BoxFamily: ...
+    @staticmethod
+    def is_meant_by(input: str) -> bool: ...
+    def sizes(self) -> list[int]: ...
+    def count(self, resources: Resources) -> int: ...
+    def verify(self, resources: Resources, count: int) -> tuple[str, str, str]: ...
+    def members(self, resources: Resources) -> BoxStream: ...
+    def compare(self, resources: Resources, regular: bool) -> _Compared: ...
+
+@final
+class BoxStream:
+    def take(self, most: int) -> list[list[list[int]]]: ...
 
 @final
 class FlipGraph:

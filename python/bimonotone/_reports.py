@@ -8,8 +8,8 @@ from itertools import product
 from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias
 
 from . import _native
-from ._families import FLAGS, Method, Settings, subdivisions
-from ._points import as_configuration, grid
+from ._families import Method, Settings, flags_and_limits
+from ._points import as_configuration
 from ._tables import Table
 from ._values import Limits, Size, natural
 
@@ -41,8 +41,8 @@ def table(
 
     By default `cols` are the same as `rows`. `diagonal` keeps only the square grids.
     """
-    sizes, model = grid_sizes(rows, cols, diagonal), subdivisions(grid(2, 2), **settings)
-    counts = _native.table(model._limits.resources(), sizes, [model.flags[name] for name in FLAGS], method)
+    sizes, (flags, limits) = grid_sizes(rows, cols, diagonal), flags_and_limits(settings)
+    counts = _native.table(limits.resources(), sizes, flags, method)
     return dict(zip(sizes, counts, strict=True))
 
 
@@ -63,6 +63,11 @@ def compare(
     memory: Size | None = None,
     time_limit: float | None = 10,
 ) -> dict[str, tuple[int | None, int | None]]:
-    """For each family, the bimonotone count beside that of all. A count that is out of reach is None."""
+    """For each family, the bimonotone count beside that of all. A count that is out of reach is None.
+
+    `points` may also be a box, as in "2x2x3".
+    """
     resources = Limits(threads, memory, time_limit).resources()
+    if isinstance(points, str) and _native.BoxFamily.is_meant_by(points):
+        return dict(_native.BoxFamily(points, [False] * 5).compare(resources, bool(regular)))
     return dict(_native.compare(resources, as_configuration(points)._native, bool(regular)))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, TypeVar
 
 from . import _native
 from ._errors import InputError
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+_Item = TypeVar("_Item")
 #: Cycles of indices, sets of indices, or text in the notation of JSON, TOPCOM or polymake.
 Cells: TypeAlias = Iterable[Iterable[int]] | str
 
@@ -194,11 +195,15 @@ def wrapped(native: _native.Subdivision) -> Subdivision:
     return subdivision
 
 
-def streamed(stream: _native.Stream, most: int = 2**64) -> Iterator[Subdivision]:
+def batches(take: Callable[[int], list[_Item]], most: int = 2**64) -> Iterator[_Item]:
     size = 1
-    while most and (batch := stream.take(min(size, most))):
-        yield from map(wrapped, batch)
+    while most and (batch := take(min(size, most))):
+        yield from batch
         size, most = min(4 * size, 1024), most - len(batch)
+
+
+def streamed(stream: _native.Stream, most: int = 2**64) -> Iterator[Subdivision]:
+    yield from map(wrapped, batches(stream.take, most))
 
 
 @dataclass(frozen=True)

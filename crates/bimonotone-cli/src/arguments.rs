@@ -6,8 +6,8 @@ use std::{
 };
 
 use bimonotone::{
-    Axis, Configuration, Data, Decimal, Event, Family, Flags, Homogeneous, Method, Observations, Options,
-    Orbits, Reader, Shard, Tent,
+    Axis, BoxFamily, BoxGrid, Configuration, Data, Decimal, Event, Family, Flags, Homogeneous, Method,
+    Observations, Options, Orbits, Reader, Shard, Tent,
 };
 use clap::{Args, ValueEnum};
 use serde_json::json;
@@ -16,7 +16,7 @@ use crate::{Failure, Outcome, console};
 
 #[derive(Args)]
 pub struct InputArgs {
-    /// A grid of points (3x4), two rows (two-row:5,3), a list ('[[0,0],[4,0],[3,2]]'), a file, or - for standard input
+    /// A grid of points (3x4), two rows (two-row:5,3), a list ('[[0,0],[4,0],[3,2]]'), a file, or - for standard input; to count, compare or list, also a box (2x3x3)
     input: String,
     /// Use every integer point in the hull of the input
     #[arg(long, help_heading = "Input")]
@@ -32,6 +32,24 @@ impl InputArgs {
 
     pub fn read(&self) -> Outcome<Configuration> {
         self.finish(self.file.reader().configuration(&self.input)?)
+    }
+
+    /// The box, if the input is one. `planar` has the command's other flags, each with whether it was given.
+    pub fn read_box(&self, planar: &[(&str, bool)]) -> Outcome<Option<BoxGrid>> {
+        if !BoxGrid::is_meant_by(&self.input) {
+            return Ok(None);
+        }
+        let own = [
+            ("--lattice", self.lattice),
+            ("--columns", self.file.columns.is_some()),
+            ("--sheet", self.file.sheet.is_some()),
+        ];
+        match own.iter().chain(planar).find(|flag| flag.1) {
+            Some((flag, _)) => {
+                Err(Failure::Usage(format!("{flag} is planar only, and {} is a box; drop it", self.input)))
+            }
+            None => Ok(Some(self.input.parse()?)),
+        }
     }
 
     /// `heights` names a file, an inline list, or a column of the input.
@@ -273,6 +291,17 @@ impl JobArgs {
         self.edges.narrow(
             Family::new(&self.input.read()?, self.flags.flags()).with_options(self.resources.options()),
         )
+    }
+
+    /// As [`InputArgs::read_box`].
+    pub fn box_family(&self, planar: &[(&str, bool)]) -> Outcome<Option<BoxFamily>> {
+        let edges = [
+            ("--with-edge", !self.edges.with_edge.is_empty()),
+            ("--without-edge", !self.edges.without_edge.is_empty()),
+        ];
+        let grid = self.input.read_box(&[planar, &edges].concat())?;
+        grid.iter().for_each(|_| self.flags.note_reading(|| true));
+        Ok(grid.map(|grid| BoxFamily::new(&grid, self.flags.flags()).with_options(self.resources.options())))
     }
 
     /// The flags as JSON, and any conditions.

@@ -30,8 +30,12 @@ enum Format {
 }
 
 impl CellsOutput {
+    pub fn is_json(&self) -> bool {
+        matches!(self.format, Format::Json)
+    }
+
     pub fn write_list(&self, out: &mut dyn Write, mut members: Members, limit: usize) -> Outcome {
-        if !matches!(self.format, Format::Json) {
+        if !self.is_json() {
             return self.write(out, members.first_rank(), members.take(limit));
         }
         let (mut line, mut pace) = (String::new(), console::Pace::default());

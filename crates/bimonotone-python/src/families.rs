@@ -1,10 +1,6 @@
 //! Families, flip graphs, and the paper's formulas and claims.
 
-use std::{
-    path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
-    time::{Duration, Instant},
-};
+use std::{path::PathBuf, sync::Arc};
 
 use bimonotone::{Comparison, Count, Flags, Method, Shard, Table};
 use pyo3::prelude::*;
@@ -12,6 +8,7 @@ use pyo3::prelude::*;
 use crate::{
     geometry::{Configuration, Subdivision},
     jobs::{InputError, Job, Resources, exception, from_int, run, to_int},
+    streams::{Batches, Stream},
 };
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -66,7 +63,6 @@ impl Family {
         Job::new(resources).run(py, move |options| work(family.with_options(options)))
     }
 
-    /// The stream keeps the job that made it, so that it can be stopped too.
     fn stream<T: Iterator<Item = bimonotone::Result<bimonotone::Subdivision>> + Send + 'static>(
         &self,
         py: Python<'_>,
@@ -75,7 +71,7 @@ impl Family {
     ) -> PyResult<Stream> {
         let (family, job) = (self.0.clone(), Job::new(Some(resources)));
         let source = job.run(py, move |options| start(family.with_options(options)))?;
-        Ok(Stream::new(job, source))
+        Ok(Stream(Batches::new(job, source)))
     }
 }
 
@@ -199,42 +195,6 @@ impl Family {
 
     fn flip_graph(&self, py: Python<'_>, resources: &Resources) -> PyResult<FlipGraph> {
         self.run(py, Some(resources), |family| family.flip_graph()).map(|graph| FlipGraph(Arc::new(graph)))
-    }
-}
-
-type Source = Box<dyn Iterator<Item = bimonotone::Result<bimonotone::Subdivision>> + Send>;
-
-#[pyclass(frozen, module = "bimonotone._native")]
-pub struct Stream {
-    job: Job,
-    source: Arc<Mutex<Source>>,
-}
-
-impl Stream {
-    pub fn new(
-        job: Job,
-        source: impl Iterator<Item = bimonotone::Result<bimonotone::Subdivision>> + Send + 'static,
-    ) -> Self {
-        Self { job, source: Arc::new(Mutex::new(Box::new(source))) }
-    }
-}
-
-#[pymethods]
-impl Stream {
-    /// Up to `most` more, or as many as come quickly. None only at the end.
-    fn take(&self, py: Python<'_>, most: usize) -> PyResult<Vec<Subdivision>> {
-        let source = Arc::clone(&self.source);
-        self.job.run(py, move |_| {
-            let (mut source, start, mut batch) =
-                (source.lock().unwrap_or_else(PoisonError::into_inner), Instant::now(), Vec::new());
-            while batch.len() < most
-                && (batch.is_empty() || start.elapsed() < Duration::from_millis(20))
-                && let Some(member) = source.next()
-            {
-                batch.push(Subdivision(member?));
-            }
-            Ok(batch)
-        })
     }
 }
 

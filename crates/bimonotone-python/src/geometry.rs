@@ -6,10 +6,10 @@ use bimonotone::{CellFormat, CellsReader, Number, Point, Regularity, Sheet};
 use pyo3::prelude::*;
 
 use crate::{
-    families::Stream,
     input::{Data, Numbers},
     jobs::{InputError, Job, Resources, exception, run},
     pictures::Picture,
+    streams::{Batches, Stream},
 };
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -166,7 +166,7 @@ impl Subdivision {
     }
 
     fn flips_to_standard(&self) -> PyResult<Stream> {
-        Ok(Stream::new(Job::new(None), self.0.flips_to_standard().map_err(exception)?.map(Ok)))
+        Ok(Stream(Batches::new(Job::new(None), self.0.flips_to_standard().map_err(exception)?.map(Ok))))
     }
 }
 

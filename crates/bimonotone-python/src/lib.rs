@@ -2,12 +2,14 @@
 //!
 //! Exact numbers cross as text, counts as `int`, and arrays of doubles as bytes.
 
+mod boxes;
 mod families;
 mod fits;
 mod geometry;
 mod input;
 mod jobs;
 mod pictures;
+mod streams;
 
 use pyo3::prelude::*;
 
@@ -25,6 +27,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<input::Data>()?;
     module.add_class::<pictures::Picture>()?;
     geometry::register(module)?;
+    boxes::register(module)?;
     families::register(module)?;
     fits::register(module)
 }

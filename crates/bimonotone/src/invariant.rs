@@ -27,7 +27,8 @@ struct Orbit {
 
 struct Orbits {
     rules: Rules,
-    /// The pairs of points, by the sum of their numbers, so that the front moves on evenly; and the place of each pair.
+    /// The pairs of points, from the lower right to the upper left, and the place of each. A front that moves this way
+    /// runs along rising edges, and has a hundredth of the shapes of one that runs across them.
     pairs: Vec<[usize; 2]>,
     places: Vec<u32>,
     orbits: Vec<Orbit>,
@@ -78,7 +79,11 @@ impl Orbits {
         let points = rules.view.len();
         let mut pairs: Vec<[usize; 2]> = (0..points).flat_map(|b| (0..b).map(move |a| [a, b])).collect();
         pairs.retain(|&[a, b]| rules.view.allows(a, b));
-        pairs.sort_by_key(|&[a, b]| a + b);
+        let [xs, ys] =
+            [0, 1].map(|axis| rules.view.ranks(axis).into_iter().map(|rank| rank as i64).collect::<Vec<_>>());
+        pairs.sort_by_key(|&[a, b]| {
+            [ys[a].min(ys[b]) - xs[a].max(xs[b]), ys[a] + ys[b] - xs[a] - xs[b], xs[a] + xs[b]]
+        });
         let mut places = vec![0; points * points];
         pairs.iter().zip(0..).for_each(|(&[a, b], place)| places[a * points + b] = place);
         Self {

@@ -3,7 +3,8 @@
 //! A subdivision cuts the hull of a [`Configuration`] into convex cells. It is *bimonotone* when no side has a
 //! negative slope. A [`Family`] counts, lists, indexes and samples the [`Subdivision`]s that some [`Flags`] keep.
 //! A [`Tent`] induces a regular one, and [`Observations`] are fitted by a [`Density`], the exponential of a tent.
-//! [`Reader`] reads points from files, and [`Sheet`] draws subdivisions.
+//! [`Reader`] reads points from files, and [`Sheet`] draws subdivisions. A [`BoxFamily`] counts and lists in three
+//! and four dimensions. The folder `examples` has whole programs.
 //!
 //! ```
 //! use bimonotone::{Configuration, Family, Flags};
@@ -19,6 +20,7 @@
 //! Everything but the density fit is exact. Nothing here prints or exits: long jobs report through [`Options`].
 
 mod bitsets;
+mod boxes;
 mod checkpoint;
 mod edge_subsets;
 mod error;
@@ -46,6 +48,7 @@ mod tables;
 mod tent;
 mod two_rows;
 
+pub use boxes::{BoxFamily, BoxGrid, BoxMembers};
 pub use error::{Error, ErrorKind, Result};
 pub use family::{Family, Independence, Members, Method, Orbits, Samples, Shard, Verification};
 pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, Entry, GraphFormat, Homogeneous, Reader};

@@ -15,7 +15,9 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 ///
 /// A count that does not fit in memory, or in --time-limit (10 seconds each by default), is marked as out of reach.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  bimonotone compare 4x4\n  bimonotone compare two-row:7,4 --json")]
+#[command(
+    after_help = "Examples:\n  bimonotone compare 4x4\n  bimonotone compare two-row:7,4 --json\n  bimonotone compare 2x2x2"
+)]
 pub struct Arguments {
     /// Compare the regular members of each face-to-face family
     #[arg(long)]
@@ -33,7 +35,10 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let options =
             self.resources.options().time_limit(self.resources.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
-        let comparison = Comparison::new(&self.input.read()?, self.regular, &options)?;
+        let comparison = match self.input.read_box(&[])? {
+            Some(grid) => Comparison::of_box(&grid, self.regular, &options)?,
+            None => Comparison::new(&self.input.read()?, self.regular, &options)?,
+        };
         if comparison.rows().iter().any(|row| row.bimonotone.is_none() || row.all.is_none()) {
             console::note(
                 "for a count that is out of reach, `count` gives the reason; --time-limit may help",

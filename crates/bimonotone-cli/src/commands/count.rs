@@ -1,7 +1,7 @@
 use std::{io::Write, path::PathBuf, time::Duration};
 
-use bimonotone::{Count, ErrorKind, Family, Options, Shard};
-use serde_json::json;
+use bimonotone::{Count, ErrorKind, Family, Options, Shard, Verification};
+use serde_json::{Value, json};
 
 use crate::{
     Failure, INTERRUPTED, Outcome,
@@ -20,6 +20,7 @@ Examples:
   bimonotone count '[[0,0],[4,0],[3,2],[1,2]]' --lattice --face-to-face --all
   bimonotone count 6x6 --by cells --with-edge 0,7
   bimonotone count 5x5 --triangulations --full --all --orbits
+  bimonotone count 2x3x3 --face-to-face
   bimonotone count 11x11 --checkpoint saved --checkpoint-every 60")]
 pub struct Arguments {
     /// Print a line for each number of cells that occurs: that number, a tab and its count
@@ -66,6 +67,11 @@ enum By {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
+        if let Some(family) = self.job.box_family(&self.planar_flags())? {
+            let count = family.count()?;
+            return self
+                .conclude(out, json!({ "family": self.job.describe() }), &count, || family.verify(&count));
+        }
         let family = self.job.family()?.with_options(self.options()?);
         match self.count(&family, out) {
             // The message says whether any work was saved.
@@ -75,6 +81,23 @@ impl Arguments {
             }
             outcome => outcome,
         }
+    }
+
+    fn planar_flags(&self) -> [(&str, bool); 8] {
+        [
+            ("--by", self.by.is_some()),
+            ("--orbits", self.orbits),
+            ("--method", !matches!(self.method, MethodArg::Auto)),
+            ("--checkpoint", self.checkpoint.is_some()),
+            ("--shard", self.shard.is_some()),
+            ("--moduli", self.moduli),
+            ("--modulus", self.modulus.is_some()),
+            ("--join", !self.join.is_empty()),
+        ]
+    }
+
+    fn print(&self, out: &mut dyn Write, report: &Value, text: &str) -> std::io::Result<()> {
+        if self.json { writeln!(out, "{report}") } else { writeln!(out, "{text}") }.and_then(|()| out.flush())
     }
 
     fn options(&self) -> Outcome<Options> {
@@ -89,19 +112,15 @@ impl Arguments {
 
     fn count(&self, family: &Family, out: &mut dyn Write) -> Outcome {
         let mut report = json!({ "family": self.job.describe() });
-        let mut print = |report: &serde_json::Value, text: &str| match self.json {
-            true => writeln!(out, "{report}").and_then(|()| out.flush()),
-            false => writeln!(out, "{text}").and_then(|()| out.flush()),
-        };
         if self.moduli {
             let moduli: Vec<String> = family.moduli()?.iter().map(u64::to_string).collect();
             report["moduli"] = json!(moduli);
-            return Ok(print(&report, &moduli.join("\n"))?);
+            return Ok(self.print(out, &report, &moduli.join("\n"))?);
         }
         if let Some(modulus) = self.modulus {
             let residue = family.residue(modulus)?.to_string();
             (report["modulus"], report["residue"]) = (json!(modulus.to_string()), json!(residue));
-            return Ok(print(&report, &residue)?);
+            return Ok(self.print(out, &report, &residue)?);
         }
         let orbits = self.orbits.then(|| orbits_of(family));
         if let Some(orbits) = &orbits {
@@ -119,7 +138,7 @@ impl Arguments {
             let lines: Vec<String> =
                 counts.iter().map(|(cells, count)| format!("{cells}\t{count}")).collect();
             if self.json || !lines.is_empty() {
-                print(&report, &lines.join("\n"))?;
+                self.print(out, &report, &lines.join("\n"))?;
             }
             return Ok(());
         }
@@ -146,8 +165,19 @@ impl Arguments {
         if count != 0 {
             self.job.note_reading(family);
         }
+        self.conclude(out, report, &count, || family.verify(&count, self.method.into()))
+    }
+
+    /// Prints a count, after a second computation if that was asked for.
+    fn conclude(
+        &self,
+        out: &mut dyn Write,
+        mut report: Value,
+        count: &Count,
+        verify: impl FnOnce() -> bimonotone::Result<Verification>,
+    ) -> Outcome {
         report["count"] = json!(count.to_string());
-        let verified = self.verify.then(|| family.verify(&count, self.method.into())).transpose();
+        let verified = self.verify.then(verify).transpose();
         if let Ok(Some(second)) = &verified {
             report["verification"] = json!({ "route": second.route, "independence": second.independence.to_string(), "reason": second.reason });
             console::note(&format!(
@@ -157,7 +187,7 @@ impl Arguments {
         }
         // A count that merely lacks a second route is still a result.
         if verified.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::Mismatch) {
-            print(&report, &count.to_string())?;
+            self.print(out, &report, &count.to_string())?;
         }
         Ok(verified.map(drop)?)
     }

@@ -6,6 +6,7 @@ use crate::{
     Outcome,
     arguments::{JobArgs, orbits_of, parse_shard},
     cells::CellsOutput,
+    console::Pace,
 };
 
 /// List the subdivisions in a family, one a line, in a fixed order
@@ -33,6 +34,19 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
+        let planar = [
+            ("--orbits", self.orbits),
+            ("--shard", self.shard != Shard::new(1, 1)?),
+            ("--format", !self.output.is_json()),
+        ];
+        if let Some(family) = self.job.box_family(&planar)? {
+            let mut pace = Pace::default();
+            for member in family.members()?.take(self.limit.unwrap_or(usize::MAX)) {
+                writeln!(out, "{}", serde_json::json!(member?))?;
+                pace.flush_now_and_then(out)?;
+            }
+            return Ok(());
+        }
         let family = self.job.family()?;
         let members =
             if self.orbits { orbits_of(&family).shard(self.shard) } else { family.shard(self.shard) }?;

@@ -6,6 +6,7 @@ mod long_runs;
 mod members;
 mod outputs;
 mod paper;
+mod questions;
 mod tents;
 
 use assert_cmd::Command;

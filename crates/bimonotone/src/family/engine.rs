@@ -20,7 +20,7 @@ const HOPELESS_COST: f64 = 1e14;
 pub(super) enum Engine {
     TwoRows(usize, usize),
     Pockets,
-    Sweep(Plan),
+    Sweep(Box<Plan>),
 }
 
 impl Engine {
@@ -48,7 +48,7 @@ impl Engine {
         match plan(selection, options) {
             Ok(plan) if pockets < plan.cost() => Ok(Self::Pockets),
             Err(error) if error.kind() == ErrorKind::Limit && pockets < HOPELESS_COST => Ok(Self::Pockets),
-            plan => plan.map(Self::Sweep),
+            plan => plan.map(|plan| Self::Sweep(plan.into())),
         }
     }
 }
@@ -84,7 +84,7 @@ pub(super) fn count(
     }
     let has_table = checkpoint.is_some_and(Checkpoint::has_table);
     let count = match if has_table { Engine::Pockets } else { Engine::choose(selection, options)? } {
-        Engine::Sweep(plan) => return sweep(plan, selection, checkpoint, options)?.count(checkpoint),
+        Engine::Sweep(plan) => return sweep(*plan, selection, checkpoint, options)?.count(checkpoint),
         Engine::TwoRows(top, bottom) => turns::count(top, bottom, selection.flags, options)?,
         Engine::Pockets => {
             finish_old_passes(selection, None, checkpoint, options)?;

@@ -13,6 +13,7 @@ use super::{
     table::Table,
 };
 use crate::{
+    boxes::BoxGrid,
     error::{Error, Result},
     geometry::{Configuration, Point},
     number::Number,
@@ -234,6 +235,11 @@ fn shorthand(input: &str) -> Option<Result<Configuration>> {
             .then(|| digits.parse().unwrap_or(usize::MAX))
     };
     let pair = |(a, b)| size(a).zip(size(b));
+    if BoxGrid::is_meant_by(input) {
+        return Some(Err(Error::input(format!(
+            "{input} is a box, and this is planar only; boxes can be counted, compared and listed (in Python, by box_subdivisions)"
+        ))));
+    }
     if let Some(rows) = input.strip_prefix("two-row:") {
         let rows = rows
             .split_once(',')

@@ -34,7 +34,7 @@ pub(crate) struct Ranks {
 
 enum Ways {
     Table(Counts),
-    Sweep(Mutex<Prefixes>),
+    Sweep(Box<Mutex<Prefixes>>),
 }
 
 impl Ranks {
@@ -73,7 +73,7 @@ impl Ranks {
         let mut total = UBig::ZERO;
         let bound = || count().inspect(|count| total.clone_from(count));
         let prefixes = Prefixes::new(selection, space.rules.view.half_turned(), bound, options)?;
-        let this = Self { space, total, ways: Ways::Sweep(Mutex::new(prefixes)) };
+        let this = Self { space, total, ways: Ways::Sweep(Mutex::new(prefixes).into()) };
         if this.ways(this.space.bottom.clone(), options)? != this.total {
             return Err(Error::mismatch(
                 "the ranks and the count of this family disagree; please report this",

@@ -119,9 +119,8 @@ impl Space {
             let is_above = |end: usize| {
                 (edge[0]..edge[1]).contains(&end) && view.turn(edge[0], edge[1], end) == Turn::Left
             };
-            !is_above(from)
-                && !is_above(to)
-                && !((from..to).contains(&edge[0]) && view.turn(from, to, edge[0]) == Turn::Right)
+            let is_under = (from..to).contains(&edge[0]) && view.turn(from, to, edge[0]) == Turn::Right;
+            !(is_above(from) || is_above(to) || is_under)
         })
     }
 

@@ -13,6 +13,7 @@ mod wedges;
 
 pub use cone::Cone;
 use dashu_ratio::RBig;
+pub(crate) use simplex::is_feasible;
 pub(crate) use wedges::Tester;
 
 use self::{

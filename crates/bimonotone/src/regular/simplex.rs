@@ -1,6 +1,10 @@
 //! The simplex method for a stress of at least 1 in every bar: in doubles to propose, in integers to decide.
+//! Boxes use it for any equations in variables that are not negative.
 
-use std::cmp::Ordering;
+use std::{
+    cmp::Ordering,
+    ops::{Div, Mul, Neg, Sub},
+};
 
 use dashu_int::IBig;
 
@@ -64,25 +68,50 @@ impl Entry for IBig {
         -self.to_f64().value().abs()
     }
 
-    /// Fraction-free: every entry is a minor of the first tableau, so each division is exact.
     fn pivot(tableau: &mut Tableau<IBig>, row: usize, column: usize) {
-        let width = tableau.bars + 1;
-        let mut own = tableau.cells[row * width..][..width].to_vec();
-        let mut pivot = std::mem::replace(&mut own[column], tableau.scale.clone());
-        if pivot < IBig::ZERO {
-            own.iter_mut().chain([&mut pivot]).for_each(|cell| *cell = -&*cell);
-        }
-        for (_, other) in tableau.cells.chunks_exact_mut(width).enumerate().filter(|other| other.0 != row) {
-            let factor = std::mem::take(&mut other[column]);
-            for (cell, own) in
-                other.iter_mut().zip(&own).filter(|(cell, own)| !cell.is_zero() || !own.is_zero())
-            {
-                *cell = (&*cell * &pivot - &factor * own) / &tableau.scale;
-            }
-        }
-        tableau.cells[row * width..][..width].clone_from_slice(&own);
-        tableau.scale = pivot;
+        pivot_exactly(tableau, row, column);
     }
+}
+
+/// Only for a tableau whose minors are known to be small.
+impl Entry for i64 {
+    const EXACT: bool = true;
+
+    fn sign(&self) -> Ordering {
+        self.cmp(&0)
+    }
+
+    fn merit(&self) -> f64 {
+        -(self.abs() as f64)
+    }
+
+    fn pivot(tableau: &mut Tableau<i64>, row: usize, column: usize) {
+        pivot_exactly(tableau, row, column);
+    }
+}
+
+/// Fraction-free: every entry is a minor of the first tableau, so each division is exact.
+fn pivot_exactly<T>(tableau: &mut Tableau<T>, row: usize, column: usize)
+where
+    T: Entry + Sub<Output = T> + for<'a> Div<&'a T, Output = T>,
+    for<'a> &'a T: Mul<Output = T> + Neg<Output = T>,
+{
+    let width = tableau.bars + 1;
+    let mut own = tableau.cells[row * width..][..width].to_vec();
+    let mut pivot = std::mem::replace(&mut own[column], tableau.scale.clone());
+    if pivot.sign().is_lt() {
+        own.iter_mut().chain([&mut pivot]).for_each(|cell| *cell = -&*cell);
+    }
+    for (_, other) in tableau.cells.chunks_exact_mut(width).enumerate().filter(|other| other.0 != row) {
+        let factor = std::mem::take(&mut other[column]);
+        for (cell, own) in
+            other.iter_mut().zip(&own).filter(|(cell, own)| cell.sign().is_ne() || own.sign().is_ne())
+        {
+            *cell = (&*cell * &pivot - &factor * own) / &tableau.scale;
+        }
+    }
+    tableau.cells[row * width..][..width].clone_from_slice(&own);
+    tableau.scale = pivot;
 }
 
 enum End {
@@ -108,6 +137,10 @@ impl<T: Entry> Tableau<T> {
                 cells[row * (bars + 1) + column] = entry;
             }
         }
+        Self::of(cells, rows, bars)
+    }
+
+    fn of(cells: Vec<T>, rows: usize, bars: usize) -> Self {
         Self {
             bars,
             cells,
@@ -175,6 +208,29 @@ impl<T: Entry> Tableau<T> {
             .iter()
             .zip(self.row(row))
             .filter_map(|(&variable, cell)| Some((variable.checked_sub(self.bars)?, cell)))
+    }
+}
+
+/// Whether the columns have a combination, without negative factors, that equals `right`.
+pub(crate) fn is_feasible(columns: &[Vec<i64>], right: &[i64]) -> bool {
+    fn solve<T: Entry + From<i64>>(columns: &[Vec<i64>], right: &[i64]) -> bool {
+        let row = |row: usize| columns.iter().map(move |column| column[row]).chain([right[row]]).map(T::from);
+        let mut tableau = Tableau::of((0..right.len()).flat_map(row).collect(), right.len(), columns.len());
+        // A row that depends on the others must follow from them.
+        matches!(tableau.solve(|| Ok(())), Ok(End::Feasible))
+            && (0..right.len())
+                .all(|row| tableau.basic[row] < tableau.bars || tableau.row(row)[tableau.bars].sign().is_eq())
+    }
+    // By Hadamard's inequality, no minor exceeds the product of the lengths of the rows. Two products of minors must fit.
+    let bits = |row: usize| {
+        let squares =
+            columns.iter().map(|column| column[row]).chain([right[row], 1]).map(|part| (part as f64).powi(2));
+        squares.sum::<f64>().log2() / 2.0
+    };
+    if (0..right.len()).map(bits).sum::<f64>() < 30.0 {
+        solve::<i64>(columns, right)
+    } else {
+        solve::<IBig>(columns, right)
     }
 }
 

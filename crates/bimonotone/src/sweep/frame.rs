@@ -121,9 +121,12 @@ impl<'a> Frame<'a> {
 
     /// Lays the cells whose floors start in a direction below `stop`.
     fn sweep(&mut self, stop: usize) {
-        let mut next = self.edges.start;
+        let (mut next, mut unseen) = (self.edges.start, 0);
         while next < self.edges.end {
-            let direction = self.direction(self.chains.edges[next].to);
+            // A condition may rule out every edge in the direction of a chord.
+            let chord = self.chords.range((unseen, 0)..).next().map_or(usize::MAX, |(chord, _)| chord.0);
+            let direction = self.direction(self.chains.edges[next].to).min(chord);
+            unseen = direction + 1;
             let ray = self.chords.range((direction, 0)..(direction + 1, 0));
             let ray: Vec<(usize, Place)> = ray.map(|(chord, &sum)| (chord.1, sum)).collect();
             for &(end, sum) in &ray {

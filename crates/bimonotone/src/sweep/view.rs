@@ -76,6 +76,15 @@ impl View {
         self.order[point]
     }
 
+    /// For each point, how many different values along an axis of the configuration are smaller than its own.
+    pub fn ranks(&self, axis: usize) -> Vec<usize> {
+        let compare = |&a: &usize, &b: &usize| self.configuration.plane().compare_on(axis, a, b);
+        let mut values = self.order.clone();
+        values.sort_by(compare);
+        values.dedup_by(|a, b| compare(a, b).is_eq());
+        self.order.iter().map(|point| values.partition_point(|value| compare(value, point).is_lt())).collect()
+    }
+
     /// A segment of the configuration, as one of this view.
     pub fn segment(&self, ends: [usize; 2]) -> [usize; 2] {
         let [a, b] =

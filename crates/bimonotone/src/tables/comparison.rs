@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{layout, within_reach};
 use crate::{
+    boxes::{BoxFamily, BoxGrid},
     error::Result,
     family::Family,
     geometry::{Configuration, Flags},
@@ -53,11 +54,12 @@ impl Comparison {
         Self::of(regular, options, |flags, options| Family::new(points, flags).with_options(options).count())
     }
 
-    pub(crate) fn of(
-        regular: bool,
-        options: &Options,
-        count: impl Fn(Flags, Options) -> Result<Count>,
-    ) -> Result<Self> {
+    /// The same on a box.
+    pub fn of_box(grid: &BoxGrid, regular: bool, options: &Options) -> Result<Self> {
+        Self::of(regular, options, |flags, options| BoxFamily::new(grid, flags).with_options(options).count())
+    }
+
+    fn of(regular: bool, options: &Options, count: impl Fn(Flags, Options) -> Result<Count>) -> Result<Self> {
         let mut rows = Vec::new();
         for (name, flags) in Flags::kinds(regular) {
             // Every family would repeat the notes of the first.

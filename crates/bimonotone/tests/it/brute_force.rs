@@ -79,6 +79,21 @@ pub fn subdivisions(points: &[P]) -> Vec<Cells> {
     found
 }
 
+/// Whether the sides that lie along a segment cover it.
+pub fn has_edge(points: &[P], cells: &Cells, ends: [usize; 2]) -> bool {
+    let [a, b] = ends.map(|end| points[end]);
+    let all_sides = cells.iter().flat_map(|cell| sides(cell)).map(|(p, q)| (points[p], points[q]));
+    let mut along: Vec<(P, P)> = all_sides
+        .filter(|&(p, q)| cross(a, b, p) == 0 && cross(a, b, q) == 0)
+        .map(|(p, q)| (p.min(q), p.max(q)))
+        .collect();
+    along.sort_unstable();
+    along
+        .into_iter()
+        .fold(a.min(b), |reached, (from, to)| if from <= reached { reached.max(to) } else { reached })
+        >= a.max(b)
+}
+
 pub fn belongs(points: &[P], cells: &Cells, flags: Flags) -> bool {
     let all_sides = || cells.iter().flat_map(|cell| sides(cell)).map(|(a, b)| (points[a], points[b]));
     let corners: Vec<P> = cells.iter().flatten().map(|&corner| points[corner]).collect();

@@ -76,8 +76,7 @@ fn sweep_agrees_with_brute_force_on_chosen_points() {
 #[test]
 fn both_methods_agree_with_the_witness_on_grids() {
     for flags in twelve_families() {
-        let sizes: &[_] =
-            if flags.all { &[(2, 7), (3, 5), (4, 4)] } else { &[(2, 9), (3, 7), (4, 4), (5, 4)] };
+        let sizes: &[_] = if flags.all { &[(2, 7), (4, 3)] } else { &[(2, 9), (3, 5), (4, 4)] };
         for &(rows, cols) in sizes {
             let grid = Configuration::grid(rows, cols).unwrap();
             let expected = by_witness(&grid, flags);

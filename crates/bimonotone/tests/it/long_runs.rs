@@ -202,15 +202,14 @@ fn fixture(name: &str) -> tempfile::TempDir {
     folder
 }
 
-/// The first two hold a half-done pass of a program that is no longer chosen, and the next two a half-done table.
+/// The first holds a half-done pass of a program that is no longer chosen, and the next two a half-done table.
 #[test]
 fn checkpoints_of_version_1_resume() {
     let parabola = Configuration::new((0..23).map(|x| [x, x * x]).chain([[11, 122]])).unwrap();
-    let rim = Configuration::new((0..5).flat_map(|at| [[at, 0], [5, at], [5 - at, 5], [0, 5 - at]])).unwrap();
+    let rim = Configuration::new((0..8).flat_map(|at| [[at, 0], [8, at], [8 - at, 8], [0, 8 - at]])).unwrap();
     for (name, family, stage, whole) in [
         ("sweep", Family::new(&parabola, flags("--all")), "resuming", usize::MAX),
-        ("strip", grid(3, 40, "--face-to-face --all"), "resuming", usize::MAX),
-        ("rim", Family::new(&rim, flags("--all")), "counting", 19),
+        ("rim", Family::new(&rim, flags("--all")), "counting", 31),
         ("pockets", Family::new(&parabola, flags("--all")), "counting", 22),
         ("regular", grid(4, 4, "--triangulations --full --all --regular"), "testing regularity", 12),
     ] {

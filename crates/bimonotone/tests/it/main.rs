@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface.
 
+mod boxes;
 mod brute_force;
 mod conclusions;
 mod counting;
@@ -9,6 +10,7 @@ mod long_runs;
 mod members;
 mod paper;
 mod pictures;
+mod questions;
 mod reading;
 mod released;
 mod support;

@@ -1,5 +1,13 @@
 //! Each path against the general sweep, also on points for which it would never be chosen.
 
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed},
@@ -104,6 +112,45 @@ fn waves_give_the_count_of_the_program() {
         let Compiled::Whole(program) = again.compiled else { panic!("the first release had no waves") };
         let in_waves = Sweep { compiled: Compiled::Waves(Waves::new(program)), ..again };
         assert_eq!(in_waves.count(None), whole.count(None));
+    }
+}
+
+/// Each run is stopped after a few reports, and the next goes on with another number of threads.
+#[test]
+fn shared_passes_resume_from_anywhere() {
+    let full_triangulations = Flags::default().triangulations(true).full(true).all(true);
+    for selection in [grid(9, 9, Flags::default()), grid(8, 8, full_triangulations)] {
+        let (folder, plain) = (tempfile::tempdir().unwrap(), Options::default());
+        let expected = Plan::of_first_release(&selection, &plain)
+            .unwrap()
+            .compile(&selection, &plain)
+            .unwrap()
+            .count(None);
+        let run = |number: usize| {
+            let (stop, reports) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0));
+            let options = plain
+                .clone()
+                .threads(1 + number % 3)
+                .checkpoint(folder.path(), Duration::MAX)
+                .cancel_flag(stop.clone());
+            let options =
+                options.on_event(move |_| stop.store(reports.fetch_add(1, Relaxed) >= 3 + number, Relaxed));
+            let mut sweep = match selection.flags.all {
+                true => Plan::of_first_release(&selection, &plain)?.compile(&selection, &plain)?,
+                false => Plan::split(&selection, &plain)?.compile(&selection, &plain)?,
+            };
+            if let Compiled::Whole(program) = sweep.compiled {
+                sweep.compiled = Compiled::Waves(Waves::new(program));
+            }
+            let checkpoint = Checkpoint::open(&options, &selection.configuration, "", [1, 1])?;
+            Sweep { options: &options, ..sweep }.count(checkpoint.as_ref())
+        };
+        let (stops, count) = (0..200)
+            .map(run)
+            .enumerate()
+            .find(|run| !run.1.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled))
+            .unwrap();
+        assert!(stops >= 2 && count == expected, "{stops} {count:?}");
     }
 }
 
