@@ -55,7 +55,11 @@ class Family:
     """
 
     def __init__(
-        self, points: Configuration, flags: Mapping[str, bool], limits: Limits, conditions: Iterable[Condition] = ()
+        self,
+        points: Configuration,
+        flags: Mapping[str, bool],
+        limits: Limits,
+        conditions: Iterable[Condition] = (),
     ) -> None:
         self._points, self._flags, self._limits = points, dict(flags), limits
         self._native = _native.Family(points._native, [flags[name] for name in FLAGS])

@@ -128,7 +128,9 @@ class Subdivision:
 
     def cone(self, *, lower: bool = False) -> Cone:
         """The secondary cone, if it is face to face. With `lower`, that of the lower hull, as CYTools takes it."""
-        return Cone(*([[int(exact(text)) for text in row] for row in rows] for rows in self._native.cone(lower)))
+        return Cone(
+            *([[int(exact(text)) for text in row] for row in rows] for rows in self._native.cone(lower))
+        )
 
     def regularity(self, *, time_limit: float | None = None) -> Regularity:
         """Decides whether some tent induces exactly these cells."""
@@ -184,8 +186,13 @@ def triangle_array(triangulations: Iterable[Subdivision]) -> NDArray[np.int64]:
     import numpy as np
 
     members = [member.cells for member in triangulations]
-    if any(len(cell) != 3 for cells in members for cell in cells) or len({len(cells) for cells in members}) > 1:
-        raise InputError("an array needs triangulations with equally many triangles; use --triangulations and --full")
+    if (
+        any(len(cell) != 3 for cells in members for cell in cells)
+        or len({len(cells) for cells in members}) > 1
+    ):
+        raise InputError(
+            "an array needs triangulations with equally many triangles; use --triangulations and --full"
+        )
     return np.array(members, dtype=np.int64).reshape(len(members), len(members[0]) if members else 0, 3)
 
 

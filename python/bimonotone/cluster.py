@@ -73,7 +73,9 @@ def table(
     sizes = grid_sizes(rows, cols, diagonal)
     tasks = [(subdivisions(grid(*size), **settings), method) for size in sizes]
     counts: dict[tuple[int, int], int | None] = {}
-    for size, found in zip(sizes, _results(client, _count_within_reach, tasks, fetch=_unless_killed), strict=True):
+    for size, found in zip(
+        sizes, _results(client, _count_within_reach, tasks, fetch=_unless_killed), strict=True
+    ):
         if isinstance(found, str):
             note(f"{size[0]}x{size[1]} is left out: {found}")
         counts[size] = found if isinstance(found, int) else None
@@ -91,7 +93,11 @@ def members(
         return iter(family)
     if shards is None:
         flags = family.flags | ({"regular": False, "face_to_face": True} if family.flags["regular"] else {})
-        shards = min(Family(family.points, flags, family._limits, family._conditions).count() // _MEMBERS_IN_A_SHARD + 1, 2**63)
+        shards = min(
+            Family(family.points, flags, family._limits, family._conditions).count() // _MEMBERS_IN_A_SHARD
+            + 1,
+            2**63,
+        )
     lists = _results(
         client, run_task, ((_list_shard, family, shard) for shard in _shards(shards)), paced=True
     )

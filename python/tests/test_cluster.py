@@ -66,7 +66,9 @@ def test_tables_regular_counts_and_lists_spread(running):
         assert list(cluster.members(regular, client)) == list(regular)
         assert cluster.count(regular, client, shards=5) == 16
         assert cluster.count(bm.subdivisions("3x4").including((4, 7)), client) == 7744
-        assert list(cluster.members(regular.excluding((0, 3)), client)) == [m for m in regular if not m.has_edge(0, 3)]
+        assert list(cluster.members(regular.excluding((0, 3)), client)) == [
+            m for m in regular if not m.has_edge(0, 3)
+        ]
         assert list(cluster.members(regular, client, shards=7)) == list(regular)
 
 

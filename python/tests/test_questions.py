@@ -1,5 +1,6 @@
 import pickle
 from collections import Counter
+from functools import reduce
 
 import bimonotone as bm
 import numpy as np
@@ -56,3 +57,14 @@ def test_boxes_count_list_and_compare():
         bm.box_subdivisions("5x5x5").count()
     with pytest.raises(bm.InputError, match="plan"):
         bm.subdivisions("2x2x2")
+
+
+def test_long_boxes_have_the_manuals_generating_function():
+    def product(*factors):
+        return reduce(np.convolve, [np.array(factor, dtype=object) for factor in factors])[:40]
+
+    series = [1] + [bm.box_subdivisions((2, 2, n), face_to_face=True).count() for n in range(2, 41)]
+    delta, root = [1, -12, 4], [7, -4, -168, 112, -16]
+    rest = product([8], [2, -91, 659, -1484, 104, 912, -464, 64], series)
+    rest[:8] -= product([3, -2], [3, -2], [1, -2], delta, delta)
+    assert product(rest, rest).tolist() == product(root, root, delta, delta, delta).tolist() + [0] * 25

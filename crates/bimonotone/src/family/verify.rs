@@ -8,8 +8,9 @@ use self::Independence::{High, Low, Medium};
 use super::{Family, Method, Shard, regular::Tested, with_checkpoint};
 use crate::{
     error::{Error, ErrorKind, Result},
-    geometry::Flags,
+    geometry::{Flags, Selection},
     number::Count,
+    options::Options,
     ranks::Ranks,
     sweep::{Path, Plan, Sweep, residues},
     two_rows::{by_recursion, turns},
@@ -170,49 +171,77 @@ impl Family {
     }
 
     fn by_other_sweep(&self, count: &Count, method: Method) -> Result<Recount> {
-        let (options, moduli, mut sums, mut weakest) =
-            (&self.options, residues::spare_primes(), [0; 2], None::<Verification>);
+        let (moduli, mut sums, mut weakest) = (residues::spare_primes(), [0; 2], None::<Verification>);
         for (term, is_subtracted) in self.selection.terms().filter(|term| term.0.obstacle().is_none()) {
-            let run = |sweep: &Sweep, (route, independence, reason): (&str, Independence, &str)| {
-                // Saved residues only speak for the steps that made them.
-                let options = options.with_checkpoint_in(&sweep.fingerprint());
-                let found = with_checkpoint(&term, Shard::WHOLE, Method::Auto, &options, |saved| {
-                    sweep.residues(&moduli, saved)
-                })?;
-                let route = format!("{route}, modulo two new primes");
-                Ok((found, Verification { route, independence, reason: reason.into() }))
-            };
-            let plan = if method == Method::Auto { Plan::fastest } else { Plan::general };
-            let first = plan(&term, options)?.compile(&term, options)?;
-            let other = first.another().and_then(|other| {
-                other.map(|other| run(&other, describe([first.path, other.path]))).transpose()
-            });
-            let (found, verification) = match other {
-                Err(error) if Error::kind(&error) != ErrorKind::Limit => return Err(error),
-                Ok(Some(found)) => found,
-                _ => run(
-                    &first,
-                    (
-                        "the same sweep",
-                        Low,
-                        "it shows faults of the hardware or of the bound, but not of the method",
-                    ),
-                )?,
-            };
-            for ((sum, residue), modulus) in sums.iter_mut().zip(found).zip(moduli) {
-                *sum = (*sum + if is_subtracted { modulus - residue } else { residue }) % modulus;
+            let (parts, (route, independence, reason)) = second_sweeps(&term, method, &self.options)?;
+            for found in parts {
+                for ((sum, residue), modulus) in sums.iter_mut().zip(found).zip(moduli) {
+                    *sum = (*sum + if is_subtracted { modulus - residue } else { residue }) % modulus;
+                }
             }
-            weakest = weakest
-                .into_iter()
-                .chain([verification])
-                .min_by_key(|verification| verification.independence);
+            if weakest.as_ref().is_none_or(|weakest| independence < weakest.independence) {
+                let route = format!("{route}, modulo two new primes");
+                weakest = Some(Verification { route, independence, reason: reason.into() });
+            }
         }
         Ok(weakest.map(|verification| (sums == moduli.map(|modulus| &count.0 % modulus), verification)))
     }
 }
 
+/// A route, how independent it is, and why.
+type Route = (&'static str, Independence, &'static str);
+
+/// The residues, for the spare primes, of some parts that add up to a family.
+fn second_sweeps(whole: &Selection, method: Method, options: &Options) -> Result<(Vec<Vec<u64>>, Route)> {
+    let run = |selection: &Selection, sweep: &Sweep| {
+        // Saved residues only speak for the steps that made them.
+        let options = options.with_checkpoint_in(&sweep.fingerprint());
+        with_checkpoint(selection, Shard::WHOLE, Method::Auto, &options, |saved| {
+            sweep.residues(&residues::spare_primes(), saved)
+        })
+    };
+    let plan = if method == Method::Auto { Plan::fastest } else { Plan::general };
+    let first = plan(whole, options)?.compile(whole, options)?;
+    let by_another = || {
+        first
+            .another()?
+            .map(|other| Ok((vec![run(whole, &other)?], describe([first.path, other.path]))))
+            .transpose()
+    };
+    let by_an_edge = || {
+        let Some(halves) = parted_by_an_edge(whole) else { return Ok(None) };
+        let parts =
+            halves.iter().map(|half| run(half, &Plan::general(half, options)?.compile(half, options)?));
+        Ok(Some((
+            parts.collect::<Result<_>>()?,
+            ("the sweeps with and without one edge", Medium, "the same code on other states"),
+        )))
+    };
+    for route in [&by_another as &dyn Fn() -> Result<_>, &by_an_edge] {
+        match route() {
+            Ok(Some(found)) => return Ok(found),
+            Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
+            _ => {}
+        }
+    }
+    let reason = "it shows faults of the hardware or of the bound, but not of the method";
+    Ok((vec![run(whole, &first)?], ("the same sweep", Low, reason)))
+}
+
+/// The members with a short rising edge halfway through the points, and those without it. `None` if either is plainly empty.
+fn parted_by_an_edge(whole: &Selection) -> Option<[Selection; 2]> {
+    let (sorted, plane) = (whole.configuration.sorted(), whole.configuration.plane());
+    let (&from, later) = sorted[sorted.len() / 2..].split_first()?;
+    let &to = later.iter().find(|&&to| (0..2).all(|axis| plane.compare_on(axis, from, to).is_lt()))?;
+    let [with, without] = [true, false].map(|is_wanted| {
+        let mut half = whole.clone();
+        half.add([from, to], is_wanted).ok().filter(|()| half.obstacle().is_none()).map(|()| half)
+    });
+    Some([with?, without?])
+}
+
 /// The route of a second sweep after a first, and what the two share.
-fn describe(paths: [Path; 2]) -> (&'static str, Independence, &'static str) {
+fn describe(paths: [Path; 2]) -> Route {
     let (route, reason) = match paths {
         [Path::Columns | Path::Strips, _] => {
             ("the general sweep", "other states and steps, on the same adding loop")

@@ -28,6 +28,8 @@ const LEAST_TO_SPLIT: u64 = 1 << 24;
 const MOST_POINTS_TO_SPLIT: usize = 400;
 /// A split sweep takes a fraction of the memory, and is chosen if it takes up to this many times as long.
 const WORTH_OF_MEMORY: f64 = 1.35;
+/// A second count by a split sweep may take this many times as long as the first. Two sweeps in one piece would do instead.
+const SLOWEST_SECOND_SPLIT: f64 = 3.0;
 /// A sweep of columns with fewer counts has too few tasks for waves.
 const LEAST_FOR_WAVES: u64 = 1 << 24;
 /// Strips are tried if the columns are on average this many times as tall as they are many.
@@ -164,7 +166,7 @@ impl Plan {
                     if folds(selection) { Shape::Folded } else { Self::general(selection, options)?.0 };
                 let sweeps = [in_one_piece, Shape::Split(chains)].map(|shape| {
                     let sweep = Self(shape).compile(selection, options)?;
-                    let time = sweep.passes(None)?.time(&sweep.bound());
+                    let time = sweep.time()?;
                     Ok((if sweep.path == Path::Split { time / WORTH_OF_MEMORY } else { time }, sweep))
                 });
                 return Ok(cheapest(sweeps, |sweep| sweep.0)?.swap_remove(0).1);
@@ -246,6 +248,11 @@ impl<'a> Sweep<'a> {
         residues::bound(&self.selection.configuration, self.selection.flags)
     }
 
+    /// Fails unless a pass is within reach.
+    fn time(&self) -> Result<f64> {
+        Ok(self.passes(None)?.time(&self.bound()))
+    }
+
     pub fn count(&self, checkpoint: Option<&Checkpoint>) -> Result<UBig> {
         let signed = self.selection.flags.allows_t_junctions() && self.selection.flags.full;
         self.passes(checkpoint)?.count(self.bound(), self.path != Path::Columns, signed)
@@ -265,16 +272,15 @@ impl<'a> Sweep<'a> {
     }
 
     /// A sweep with other steps than this one that is within reach: the general one from the cheapest direction that
-    /// makes a difference, or else the split one.
+    /// makes a difference, or else the split one unless that is slow.
     pub fn another(&self) -> Result<Option<Self>> {
         let (selection, options, own) = (self.selection, self.options, self.fingerprint());
         let general = views(selection, options)?.into_iter().map(|chains| Ok(Plan(Shape::General(chains))));
         for plan in general.chain(std::iter::once_with(|| Plan::split(selection, options))) {
-            match plan?
-                .compile(selection, options)
-                .and_then(|sweep| sweep.passes(None).map(drop).map(|()| sweep))
-            {
-                Ok(sweep) if sweep.fingerprint() != own => return Ok(Some(sweep)),
+            match plan?.compile(selection, options).and_then(|sweep| Ok((sweep.time()?, sweep))) {
+                Ok((time, sweep))
+                    if sweep.path == Path::Split && time > SLOWEST_SECOND_SPLIT * self.time()? => {}
+                Ok((_, sweep)) if sweep.fingerprint() != own => return Ok(Some(sweep)),
                 Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
                 _ => {}
             }
