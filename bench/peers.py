@@ -17,6 +17,15 @@ def row(job: str, peer: str, ours: list[str], theirs: list[str], stdin: str = ""
     return [job, us.cost(), peer, them.cost(), f"{them.seconds / us.seconds:.0f}"]
 
 
+def with_symmetries(height: int, width: int) -> str:
+    """A grid as TOPCOM reads it, with mirrors that generate its symmetries."""
+    points = [(x, y) for y in range(height) for x in range(width)]
+    images = [[(width - 1 - x, y) for x, y in points], [(x, height - 1 - y) for x, y in points]]
+    images += [[(y, x) for x, y in points]] if height == width else []
+    mirrors = [[points.index(point) for point in image] for image in images]
+    return f"{json.dumps([[x, y, 1] for x, y in points])} {json.dumps(mirrors)}"
+
+
 def peers() -> None:
     """Full triangulations, beside those of unitri, polymake and TOPCOM that are installed."""
     rows = []
@@ -32,15 +41,8 @@ def peers() -> None:
         script = f"print n_fine_triangulations(new Matrix({matrix}));"
         rows.append(row("28 random points", "polymake", [*COUNT, str(path)], ["polymake", script]))
     topcom = shutil.which("topcom-points2nfinetriangs") or shutil.which("points2nfinetriangs")
-    for height, width in [(3, 5), (4, 4)] if topcom else []:
-        points = json.dumps([[x, y, 1] for y in range(height) for x in range(width)])
-        rows.append(
-            row(
-                f"{height}x{width}, regular",
-                "TOPCOM",
-                [*COUNT, "--regular", "-"],
-                [str(topcom), "--regular"],
-                points,
-            )
-        )
+    for height, width, flags in [(4, 4, []), (4, 5, []), (4, 4, ["--regular"])] if topcom else []:
+        job = f"{height}x{width}, {'regular ' if flags else ''}orbits"
+        ours = [*COUNT, "--orbits", *flags, "-"]
+        rows.append(row(job, "TOPCOM", ours, [str(topcom), *flags], with_symmetries(height, width)))
     table(["input", "bimonotone", "peer", "peer's cost", "ratio"], rows)

@@ -18,9 +18,7 @@ def main() -> None:
         run = once(command)
         second = json.loads(once([*command, "--verify", "--json"]).output)["verification"]
     confirmed = f"{second['route']} (independence {second['independence']})"
-    print(
-        f"bimonotone count {' '.join(job)}\t{run.output}\t{run.seconds:.1f}\t{run.peak_bytes / 1e6:.0f}\t{confirmed}"
-    )
+    print(f"bimonotone count {' '.join(job)}\t{run.output}\t{confirmed}")
 
 
 if __name__ == "__main__":

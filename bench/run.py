@@ -17,6 +17,7 @@ import python
 SUITES: dict[str, Callable[[], None]] = {
     "paths": counts.paths,
     "growth": counts.growth,
+    "questions": counts.questions,
     "bandwidth": counts.bandwidth,
     "peers": peers.peers,
     "fits": fits.fits,

@@ -43,7 +43,7 @@ def signalled(folder, name, handler):
 def test_a_count_saves_before_a_signal_ends_the_process(tmp_path):
     for name in ["SIGHUP", "SIGUSR1", "SIGTERM"]:
         assert signalled(tmp_path / name, name, "signal.SIG_DFL") == (-getattr(signal, name), "")
-        assert (tmp_path / name / "chords.ckpt").exists()
+        assert (tmp_path / name / "pockets.ckpt").exists()
     family = bm.subdivisions([(x, x * x) for x in range(CORNERS)], triangulations=True)
     with pytest.warns(bm.Note, match="resuming"):
         assert family.count(checkpoint=tmp_path / "SIGTERM") == CATALAN
@@ -53,4 +53,4 @@ def test_a_count_saves_before_a_signal_ends_the_process(tmp_path):
 def test_the_callers_choice_for_a_signal_stands(tmp_path):
     assert signalled(tmp_path / "nohup", "SIGHUP", "signal.SIG_IGN") == (0, f"{CATALAN}\n")
     assert signalled(tmp_path / "own", "SIGTERM", "lambda *_: sys.exit(7)") == (7, "")
-    assert (tmp_path / "own" / "chords.ckpt").exists()
+    assert (tmp_path / "own" / "pockets.ckpt").exists()

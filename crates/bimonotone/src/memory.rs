@@ -46,9 +46,12 @@ impl Budget {
             (false, false) => "use a machine, a batch job or a ulimit with more memory, or fewer points",
         };
         let (needed, budget) = (describe(bytes), describe(self.bytes as f64));
-        Err(Error::limit(format!(
-            "{what} needs {needed} of memory or more, and the budget is {budget}; {way_out}"
-        )))
+        Err(Error::limit(match needed == budget {
+            true => format!("{what} needs more memory than the budget of {budget}; {way_out}"),
+            false => {
+                format!("{what} needs {needed} of memory or more, and the budget is {budget}; {way_out}")
+            }
+        }))
     }
 }
 

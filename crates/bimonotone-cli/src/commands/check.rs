@@ -205,6 +205,9 @@ impl Arguments {
         if let Some(Regularity::Heights(heights)) = regularity.as_mut().filter(|_| self.lower) {
             heights.iter_mut().for_each(|height| *height = -height.clone());
         }
+        if self.cone && !subdivision.is_face_to_face() {
+            console::note("a subdivision with a T-junction has no cone");
+        }
         let cone = (self.cone && subdivision.is_face_to_face())
             .then(|| subdivision.cone(&self.resources.options()))
             .transpose()?;

@@ -33,6 +33,7 @@ fn counts_come_by_cells_and_by_orbits() {
 #[test]
 fn check_gives_the_gkz_vector_and_the_cone() {
     let report = json("check 2x2 [[0,1,3],[0,3,2]] --cone --json");
+    assert!(run("check 3x3 [[0,2,6],[2,8,4],[4,8,6]] --cone").err.contains("no cone"));
     assert_eq!(report["gkz"], json!(["2", "1", "1", "2"]));
     assert_eq!(report["cone"], json!({ "inequalities": [["1", "-1", "-1", "1"]], "equations": [] }));
     assert_eq!(

@@ -109,13 +109,17 @@ impl BoxFamily {
                 (Independence::Medium, "the same cells and code, on other fronts and without symmetries")
             }
         };
-        if self.flags.regular
-            || !self.is_long() && self.flags.allows_t_junctions()
-            || self.require_reach(&grid).is_err()
-        {
-            return Err(Error::limit(
-                "no second route to this count is within reach, so it is not confirmed",
-            ));
+        let hindrance = match () {
+            () if self.flags.regular => Some("for regular subdivisions of a box"),
+            () if !self.is_long() && self.flags.allows_t_junctions() => {
+                Some("for this family of a box with T-junctions")
+            }
+            () => (grid.len() > self.most_points(&grid)).then_some("within reach for a box of this size"),
+        };
+        if let Some(hindrance) = hindrance {
+            return Err(Error::limit(format!(
+                "the count is not confirmed, as there is no second route {hindrance}"
+            )));
         }
         let route = "a search by fronts in layers";
         if self.by_fronts(&grid, Order::Layers, options)? != count.0 {
@@ -146,39 +150,36 @@ impl BoxFamily {
         matches!(self.grid.upright().0.sizes(), [_, 2, 2]) && long::takes(self.flags)
     }
 
-    /// The limits are the largest boxes that were seen to end, and those next to them.
-    fn require_reach(&self, grid: &BoxGrid) -> Result<()> {
+    /// How many points the search by fronts takes: those of the largest boxes that were seen to end, or of the next ones.
+    fn most_points(&self, grid: &BoxGrid) -> usize {
         let Flags { all, triangulations, full, .. } = self.flags;
-        let most = match (grid.sizes(), all) {
-            ([_, _], _) => 25,
-            ([_, _, _], true) if self.flags.allows_t_junctions() => 12,
-            ([_, _, _], true) => 20,
-            (_, true) => {
-                if triangulations {
-                    16
-                } else {
-                    0
-                }
-            }
-            ([_, 2, 2], false) => {
-                if self.flags.allows_t_junctions() {
-                    48
-                } else {
-                    80
-                }
-            }
-            (_, false) if self.flags.allows_t_junctions() => 27,
-            (_, false) if triangulations || full => 54,
-            (_, false) => 36,
-        };
-        if grid.len() > most {
-            return Err(Error::limit(format!(
-                "the box {} is out of reach in this family; use a smaller one. Bimonotone families reach further than \
-                 --all, and those that are face to face further than the others",
-                self.grid
-            )));
+        match (grid.sizes(), all, self.flags.allows_t_junctions()) {
+            ([_, _], ..) => 25,
+            ([_, _, _], true, true) => 12,
+            ([_, _, _], true, false) => 20,
+            (_, true, _) if triangulations => 16,
+            (_, true, _) => 0,
+            ([_, 2, 2], false, true) => 48,
+            ([_, 2, 2], false, false) => 64,
+            (_, false, true) => 27,
+            _ if triangulations || full => 54,
+            _ => 36,
         }
-        Ok(())
+    }
+
+    fn require_reach(&self, grid: &BoxGrid) -> Result<()> {
+        let reason = match self.most_points(grid) {
+            most if grid.len() <= most => return Ok(()),
+            0 => "with four axes, --all needs --triangulations".into(),
+            most if self.is_long() => {
+                format!("it is listed or tested for regularity up to 2x2x{} only", most / 4)
+            }
+            most => format!(
+                "it may have {most} points. Bimonotone families reach further than --all, and those that are face to face \
+                 further than the others"
+            ),
+        };
+        Err(Error::limit(format!("the box {} is out of reach in this family: {reason}", self.grid)))
     }
 
     fn cells(&self, grid: &BoxGrid, options: &Options) -> Result<(Space, Vec<space::Cell>)> {

@@ -124,7 +124,7 @@ impl Table {
                 match within_reach(Configuration::grid(rows, cols).and_then(count))? {
                     Ok(count) => drop(known.insert(upright(size), count)),
                     Err(error) => {
-                        options.note(&format!("{rows}x{cols} and larger grids are left out: {error}"));
+                        options.note(&format!("{rows}x{cols} is left out, as are larger grids: {error}"));
                         longest = upright(size)[1];
                         break;
                     }

@@ -1,6 +1,6 @@
 use std::sync::{Arc, atomic::AtomicBool};
 
-use bimonotone::{Configuration, ErrorKind, Family, Flags, Method, Options, Reader, Table};
+use bimonotone::{Configuration, ErrorKind, Family, Flags, Independence, Method, Options, Reader, Table};
 use proptest::prelude::*;
 
 use crate::{
@@ -59,10 +59,16 @@ fn known_counts() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes a minute"]
 fn slow_witnesses() {
-    for (points, flags, expected, _) in known().filter(|row| row.3 == "slow witness") {
-        assert_eq!(by_witness(&points, flags), expected, "{points:?} {flags}");
+    for (points, flags, expected, source) in known() {
+        if source == "slow witness" {
+            assert_eq!(by_witness(&points, flags), expected, "{points:?} {flags}");
+        } else if source == "verify" {
+            let second =
+                Family::new(&points, flags).verify(&expected.parse().unwrap(), Method::Auto).unwrap();
+            assert!(second.independence >= Independence::Medium, "{points:?} {flags}");
+        }
     }
 }
 

@@ -133,8 +133,8 @@ fn shared_passes_resume_from_anywhere() {
                 .threads(1 + number % 3)
                 .checkpoint(folder.path(), Duration::MAX)
                 .cancel_flag(stop.clone());
-            let options =
-                options.on_event(move |_| stop.store(reports.fetch_add(1, Relaxed) >= 3 + number, Relaxed));
+            let options = options
+                .on_event(move |_| stop.store(reports.fetch_add(1, Relaxed) >= 3 + 8 * number, Relaxed));
             let mut sweep = match selection.flags.all {
                 true => Plan::of_first_release(&selection, &plain)?.compile(&selection, &plain)?,
                 false => Plan::split(&selection, &plain)?.compile(&selection, &plain)?,
