@@ -1,6 +1,7 @@
 import pickle
 from collections import Counter
 from functools import reduce
+from pathlib import Path
 
 import bimonotone as bm
 import numpy as np
@@ -68,3 +69,8 @@ def test_long_boxes_have_the_manuals_generating_function():
     rest = product([8], [2, -91, 659, -1484, 104, 912, -464, 64], series)
     rest[:8] -= product([3, -2], [3, -2], [1, -2], delta, delta)
     assert product(rest, rest).tolist() == product(root, root, delta, delta, delta).tolist() + [0] * 25
+
+
+def test_stored_pickles_keep_their_conditions():
+    stored = pickle.loads(Path(__file__).with_name("questions.pickle").read_bytes())
+    assert [thing.count() for thing in stored] == [340, 181, 22]

@@ -34,6 +34,14 @@ fn the_order_and_the_seeds_are_fixed() {
         ok("list 2x3 --all"),
         ok("sample 4x5 -n 3 --seed 7 --threads 3"),
         ok("sample 4x3 --full --all -n 3 --seed 7"),
+        ok("sample 8x8 --without-edge 9,19 -n 1 --seed 7"),
+        ok(&format!(
+            "sample {} --all -n 1 --seed 7",
+            serde_json::json!(Vec::from_iter((0..40).map(|x| [x, x * x]).chain([[20, 500]])))
+        )),
+        ok("list 3x3 --triangulations --full --orbits"),
+        ok("list 2x3x2 --limit 3"),
+        ok("list 2x2x3 --triangulations"),
     ];
     assert_eq!(fixed.concat(), include_str!("../data/fixed-order.jsonl"));
 }

@@ -42,6 +42,7 @@ impl BoxGrid {
     }
 
     /// Whether an input means a box with more than two axes: it is written like one, and is no file.
+    #[doc(hidden)]
     pub fn is_meant_by(input: &str) -> bool {
         sizes(input).is_some_and(|sizes| sizes.len() > 2) && !std::path::Path::new(input).is_file()
     }

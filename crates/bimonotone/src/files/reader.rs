@@ -189,6 +189,7 @@ impl Reader {
     }
 
     /// Whether a word is neither `-`, an inline list nor a file.
+    #[doc(hidden)]
     pub fn names_a_column(word: &str) -> bool {
         word != "-"
             && !word.starts_with(['[', '('])

@@ -28,6 +28,8 @@ const LEAST_TO_SPLIT: u64 = 1 << 24;
 const MOST_POINTS_TO_SPLIT: usize = 400;
 /// A split sweep takes a fraction of the memory, and is chosen if it takes up to this many times as long.
 const WORTH_OF_MEMORY: f64 = 1.35;
+/// Measured: face to face, a split sweep takes this many times as long as its additions suggest.
+const SPLIT_FACE_TO_FACE: f64 = 2.5;
 /// A second count by a split sweep may take this many times as long as the first. Two sweeps in one piece would do instead.
 const SLOWEST_SECOND_SPLIT: f64 = 3.0;
 /// A sweep of columns with fewer counts has too few tasks for waves.
@@ -248,9 +250,10 @@ impl<'a> Sweep<'a> {
         residues::bound(&self.selection.configuration, self.selection.flags)
     }
 
-    /// Fails unless a pass is within reach.
+    /// About the nanoseconds of a count. Fails unless a pass is within reach.
     fn time(&self) -> Result<f64> {
-        Ok(self.passes(None)?.time(&self.bound()))
+        let is_slow = self.path == Path::Split && !self.selection.flags.allows_t_junctions();
+        Ok(self.passes(None)?.time(&self.bound()) * if is_slow { SPLIT_FACE_TO_FACE } else { 1.0 })
     }
 
     pub fn count(&self, checkpoint: Option<&Checkpoint>) -> Result<UBig> {
