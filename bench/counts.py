@@ -16,7 +16,7 @@ def count(job: str, threads: int) -> list[str]:
 
 def parabola(points: int, inside: int = 0) -> str:
     """Points in convex position, and some inside their hull."""
-    inner = [[points // 2 + at, points * points // 2 - points * (at + 1) ** 2] for at in range(inside)]
+    inner = [[points // 2 + at, points * points // 2 - points * (at + 1) - at * at] for at in range(inside)]
     return json.dumps([[x, x * x] for x in range(points)] + inner, separators=(",", ":"))
 
 
