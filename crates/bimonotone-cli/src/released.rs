@@ -101,6 +101,8 @@ const JSON_COMMANDS: &[&str] = &[
     "count 3x3 --by cells --orbits --with-edge 0,8 --without-edge 1,3",
     "compare 3x3",
     "compare 3x3 --memory 1",
+    "compare 2x2x2",
+    "count 2x2x2 --face-to-face --verify",
     "table --rows 3",
     "table --rows 3 --memory 1",
     "list 2x2",

@@ -27,6 +27,52 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(&BoxGrid, Flags) -> BoxFamily = BoxFamily::new;
+    const _: fn(BoxFamily, Options) -> BoxFamily = BoxFamily::with_options;
+    const _: fn(&BoxFamily) -> Result<Count> = BoxFamily::count;
+    const _: fn(&BoxFamily, &Count) -> Result<Verification> = BoxFamily::verify;
+    const _: fn(&BoxFamily) -> Result<BoxMembers> = BoxFamily::members;
+    fn traits()
+    where
+        BoxFamily: Clone + Debug + Send + Sync + Unpin,
+    {
+    }
+};
+
+const _: () = {
+    const _: fn(&[usize]) -> Result<BoxGrid> = BoxGrid::new;
+    const _: for<'s> fn(&'s BoxGrid) -> &'s [usize] = BoxGrid::sizes;
+    fn traits()
+    where
+        BoxGrid: Clone
+            + Debug
+            + Eq
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe
+            + std::fmt::Display
+            + std::hash::Hash
+            + std::str::FromStr<Err = Error>,
+    {
+    }
+};
+
+const _: () = {
+    fn traits()
+    where
+        BoxMembers: Debug
+            + Send
+            + Sync
+            + Unpin
+            + std::iter::Iterator<Item = std::result::Result<Vec<Vec<usize>>, Error>>,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: CellFormat) {
         match value {
             CellFormat::Topcom => {}
@@ -83,6 +129,63 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(&Configuration, bool, &Options) -> Result<Comparison> = Comparison::new;
+    const _: fn(&BoxGrid, bool, &Options) -> Result<Comparison> = Comparison::of_box;
+    const _: for<'s> fn(&'s Comparison) -> &'s [ComparisonRow] = Comparison::rows;
+    fn traits()
+    where
+        Comparison: Clone
+            + Debug
+            + Eq
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe
+            + std::fmt::Display,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: ComparisonRow) {
+        match value {
+            ComparisonRow { name, flags, bimonotone, all, .. } => {
+                let _: &'static str = name;
+                let _: Flags = flags;
+                let _: Option<Count> = bimonotone;
+                let _: Option<Count> = all;
+            }
+        }
+    }
+    const _: fn(&ComparisonRow) -> Option<f64> = ComparisonRow::share;
+    fn traits()
+    where
+        ComparisonRow: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: Cone) {
+        match value {
+            Cone { inequalities, equations, .. } => {
+                let _: Vec<Vec<Number>> = inequalities;
+                let _: Vec<Vec<Number>> = equations;
+            }
+        }
+    }
+    const _: fn(Cone) -> Cone = Cone::lower;
+    fn traits()
+    where
+        Cone: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    const _: fn(&Configuration) -> String = Configuration::to_topcom;
     const _: usize = Configuration::MAX_POINTS;
     fn new<T: Into<Number>>(a0: impl std::iter::IntoIterator<Item = [T; 2]>) -> Result<Configuration> {
         Configuration::new(a0)
@@ -175,6 +278,13 @@ const _: () = {
         Density::save(a0, a1)
     }
     const _: fn(&str) -> Result<Density> = Density::load;
+    const _: fn(&Density, [f64; 2]) -> f64 = Density::cdf;
+    const _: fn(&Density, Axis, f64) -> f64 = Density::marginal_cdf;
+    const _: fn(&Density, Axis, f64) -> Result<f64> = Density::marginal_quantile;
+    const _: fn(&Density, Axis, [f64; 2]) -> f64 = Density::conditional_pdf;
+    const _: fn(&Density, Axis, f64, f64) -> Result<f64> = Density::conditional_quantile;
+    const _: fn(&Density, f64) -> Result<Region> = Density::region;
+    const _: fn(&Density) -> Result<Smoothed> = Density::smoothed;
     const _: fn(&Density) -> Model = Density::model;
     const _: for<'s> fn(&'s Density) -> &'s Subdivision = Density::subdivision;
     const _: for<'s> fn(&'s Density) -> &'s [f64] = Density::log_density;
@@ -191,6 +301,7 @@ const _: () = {
         Density::samples(a0, a1)
     }
     const _: fn(&Density, Option<&Observations>) -> Picture = Density::picture;
+    const _: fn(&Density, &Plot) -> Result<Picture> = Density::plot;
     const _: fn(&Density) -> Picture = Density::tent_picture;
     fn traits()
     where
@@ -260,13 +371,18 @@ const _: () = {
     const _: fn(&Family) -> Result<Members> = Family::members;
     const _: fn(&Family, Shard) -> Result<Members> = Family::shard;
     const _: fn(&Family, &Count) -> Result<Option<Subdivision>> = Family::nth;
-    const _: fn(&Family, u64) -> Result<Samples> = Family::samples;
+    const _: fn(&Family, &Subdivision) -> Result<Option<Count>> = Family::rank;
+    const _: fn(&Family) -> Orbits = Family::orbits;
+    const _: fn(&Family) -> Result<Vec<(usize, Count)>> = Family::count_by_cells;
     const _: fn(&Family) -> Result<Vec<u64>> = Family::moduli;
     const _: fn(&Family, u64) -> Result<u64> = Family::residue;
     const _: fn(&Family, &[(u64, u64)]) -> Result<Count> = Family::join_residues;
+    const _: fn(&Family, u64) -> Result<Samples> = Family::samples;
     const _: fn(&Family, &Count, Method) -> Result<Verification> = Family::verify;
     const _: fn(&Configuration, Flags) -> Family = Family::new;
     const _: fn(Family, Options) -> Family = Family::with_options;
+    const _: fn(&Family, [usize; 2]) -> Result<Family> = Family::including;
+    const _: fn(&Family, [usize; 2]) -> Result<Family> = Family::excluding;
     const _: for<'s> fn(&'s Family) -> &'s Configuration = Family::configuration;
     const _: fn(&Family) -> Flags = Family::flags;
     const _: fn(&Family) -> Result<Count> = Family::count;
@@ -329,9 +445,19 @@ const _: () = {
 const _: () = {
     fn shape(value: FitReport) {
         match value {
-            FitReport { mean_log_likelihood, observations, stop, gap, tolerance, rounds, .. } => {
+            FitReport {
+                mean_log_likelihood,
+                observations,
+                sample_covariance,
+                stop,
+                gap,
+                tolerance,
+                rounds,
+                ..
+            } => {
                 let _: f64 = mean_log_likelihood;
                 let _: usize = observations;
+                let _: Option<[[f64; 2]; 2]> = sample_covariance;
                 let _: Stop = stop;
                 let _: Option<f64> = gap;
                 let _: f64 = tolerance;
@@ -460,6 +586,21 @@ const _: () = {
     fn traits()
     where
         GraphFormat: Clone + Copy + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: Homogeneous) {
+        match value {
+            Homogeneous::First => {}
+            Homogeneous::Last => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        Homogeneous: Clone + Copy + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
@@ -602,6 +743,7 @@ const _: () = {
     fn points<'s>(a0: &'s Observations) -> impl std::iter::ExactSizeIterator<Item = (Point, Number)> + 's {
         Observations::points(a0)
     }
+    const _: fn(&Observations, usize, u64, &Options) -> Result<Test> = Observations::test;
     fn traits()
     where
         Observations: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
@@ -628,6 +770,20 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(Orbits, Options) -> Orbits = Orbits::with_options;
+    const _: for<'s> fn(&'s Orbits) -> &'s [Vec<usize>] = Orbits::symmetries;
+    const _: fn(&Orbits) -> Result<Count> = Orbits::count;
+    const _: fn(&Orbits) -> Result<Vec<(usize, Count)>> = Orbits::count_by_cells;
+    const _: fn(&Orbits) -> Result<Members> = Orbits::members;
+    const _: fn(&Orbits, Shard) -> Result<Members> = Orbits::shard;
+    fn traits()
+    where
+        Orbits: Clone + Debug + Send + Sync + Unpin,
+    {
+    }
+};
+
+const _: () = {
     const _: fn(&Picture, PictureFormat) -> Result<Vec<u8>> = Picture::render;
     fn save(a0: &Picture, a1: impl AsRef<std::path::Path>) -> Result<()> {
         Picture::save(a0, a1)
@@ -645,6 +801,7 @@ const _: () = {
             PictureFormat::Svg => {}
             PictureFormat::Png => {}
             PictureFormat::Tikz => {}
+            PictureFormat::Pdf => {}
             _ => {}
         }
     }
@@ -660,6 +817,23 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(Plot, &[f64]) -> Plot = Plot::masses;
+    const _: fn(Plot, &[f64]) -> Plot = Plot::levels;
+    const _: fn(Plot) -> Plot = Plot::bands;
+    const _: fn(Plot, Axis, &[f64]) -> Plot = Plot::quantiles;
+    const _: fn(Plot, bool) -> Plot = Plot::cells;
+    const _: fn(Plot, &Observations) -> Plot = Plot::data;
+    const _: fn(Plot, &str) -> Plot = Plot::title;
+    const _: fn(Plot, Axis, &str) -> Plot = Plot::label;
+    const _: fn(Plot, Axis, f64, f64) -> Plot = Plot::limits;
+    fn traits()
+    where
+        Plot: Clone + Debug + Default + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn alias(value: Point) -> [Number; 2] {
         value
     }
@@ -670,6 +844,10 @@ const _: () = {
     const _: fn(Reader, &str) -> Reader = Reader::extra_column;
     const _: fn(Reader, Decimal) -> Reader = Reader::decimal;
     const _: fn(Reader, bool) -> Reader = Reader::header;
+    const _: fn(Reader, bool) -> Reader = Reader::keep_rows;
+    const _: fn(Reader, usize) -> Reader = Reader::skip_lines;
+    const _: fn(Reader, usize) -> Reader = Reader::skip_footer;
+    const _: fn(Reader, Homogeneous) -> Reader = Reader::homogeneous;
     const _: fn(Reader, &str) -> Reader = Reader::sheet;
     const _: fn(Reader, bool) -> Reader = Reader::skip_missing;
     const _: fn(Reader, Options) -> Reader = Reader::with_options;
@@ -677,9 +855,27 @@ const _: () = {
     const _: fn(&Reader, &str) -> Result<Data> = Reader::data;
     const _: fn(&Reader, &[u8]) -> Result<Data> = Reader::parse;
     const _: fn(&Reader, &str) -> Result<Vec<Number>> = Reader::numbers;
+    const _: fn(&Reader, &str, &str) -> Result<(Data, Vec<Number>)> = Reader::data_with_numbers;
     fn traits()
     where
         Reader: Clone + Debug + Default + Send + Sync + Unpin,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: Region) {
+        match value {
+            Region { mass, threshold, polygon, .. } => {
+                let _: f64 = mass;
+                let _: f64 = threshold;
+                let _: Vec<[f64; 2]> = polygon;
+            }
+        }
+    }
+    fn traits()
+    where
+        Region: Clone + Debug + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
@@ -771,6 +967,24 @@ const _: () = {
 };
 
 const _: () = {
+    const _: for<'s> fn(&'s Smoothed) -> &'s Density = Smoothed::fit;
+    const _: fn(&Smoothed) -> [[f64; 2]; 2] = Smoothed::covariance;
+    const _: fn(&Smoothed, Axis) -> [f64; 2] = Smoothed::range;
+    const _: fn(&Smoothed, [f64; 2]) -> f64 = Smoothed::log_pdf;
+    const _: fn(&Smoothed, [f64; 2]) -> f64 = Smoothed::pdf;
+    const _: fn(&Smoothed, Axis, f64) -> f64 = Smoothed::marginal;
+    fn samples<'s>(a0: &'s Smoothed, a1: u64) -> impl std::iter::Iterator<Item = [f64; 2]> + 's {
+        Smoothed::samples(a0, a1)
+    }
+    const _: fn(&Smoothed, &Plot) -> Result<Picture> = Smoothed::plot;
+    fn traits()
+    where
+        Smoothed: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: Stop) {
         match value {
             Stop::GapClosed => {}
@@ -806,6 +1020,7 @@ const _: () = {
     const _: fn(&Subdivision, usize) -> Option<Side> = Subdivision::side_through;
     const _: fn(&Subdivision) -> bool = Subdivision::is_face_to_face;
     const _: fn(&Subdivision) -> bool = Subdivision::is_triangulation;
+    const _: fn(&Subdivision, [usize; 2]) -> Result<bool> = Subdivision::has_edge;
     const _: for<'s> fn(&'s Subdivision) -> &'s Configuration = Subdivision::configuration;
     fn cells<'s>(a0: &'s Subdivision) -> impl std::iter::ExactSizeIterator<Item = &'s [usize]> + Clone {
         Subdivision::cells(a0)
@@ -814,6 +1029,8 @@ const _: () = {
     const _: fn(&Subdivision) -> bool = Subdivision::is_bimonotone;
     const _: fn(&Subdivision) -> Vec<usize> = Subdivision::unused_points;
     const _: fn(&Subdivision) -> bool = Subdivision::is_full;
+    const _: fn(&Subdivision) -> Option<Vec<Number>> = Subdivision::gkz;
+    const _: fn(&Subdivision, &Options) -> Result<Cone> = Subdivision::cone;
     const _: fn(&Subdivision, &Options) -> Result<Regularity> = Subdivision::regularity;
     fn traits()
     where
@@ -833,6 +1050,67 @@ const _: () = {
 };
 
 const _: () = {
+    fn new(
+        a0: impl std::iter::IntoIterator<Item = usize>,
+        a1: impl std::iter::IntoIterator<Item = usize>,
+    ) -> Result<Table> {
+        Table::new(a0, a1)
+    }
+    fn diagonal(a0: impl std::iter::IntoIterator<Item = usize>) -> Result<Table> {
+        Table::diagonal(a0)
+    }
+    fn entries<'s>(
+        a0: &'s Table,
+    ) -> impl std::iter::ExactSizeIterator<Item = ([usize; 2], Option<&'s Count>)> {
+        Table::entries(a0)
+    }
+    const _: fn(Table, Flags, Method, &Options) -> Result<Table> = Table::counted;
+    const _: fn(&Table, TableFormat) -> Result<String> = Table::to_format;
+    fn traits()
+    where
+        Table: Clone
+            + Debug
+            + Eq
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe
+            + std::iter::FromIterator<([usize; 2], Option<Count>)>,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: TableFormat) {
+        match value {
+            TableFormat::Text => {}
+            TableFormat::Csv => {}
+            TableFormat::Markdown => {}
+            TableFormat::Latex => {}
+            TableFormat::BFile => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        TableFormat: Clone
+            + Copy
+            + Debug
+            + Eq
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe
+            + std::str::FromStr<Err = Error>,
+    {
+    }
+};
+
+const _: () = {
     const _: fn(&Tent, bool) -> Picture = Tent::picture;
     fn new(a0: &Configuration, a1: impl std::iter::IntoIterator<Item: Into<Number>>) -> Result<Tent> {
         Tent::new(a0, a1)
@@ -847,6 +1125,23 @@ const _: () = {
     fn traits()
     where
         Tent: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: Test) {
+        match value {
+            Test { statistic, p_value, replicates, .. } => {
+                let _: f64 = statistic;
+                let _: f64 = p_value;
+                let _: usize = replicates;
+            }
+        }
+    }
+    fn traits()
+    where
+        Test: Clone + Debug + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
