@@ -31,7 +31,7 @@ use crate::{
 const FORMAT: &str = "bimonotone-checkpoint";
 const VERSION: &str = "1";
 const PROGRESS: &str = "progress.ckpt";
-/// The tables of a count by pockets: that of the first release, which knew only chords, and the present one.
+/// The tables of a count by pockets: the older one, which has only chords and is still read, and the present one.
 pub(crate) const CHORDS: &str = "chords.ckpt";
 pub(crate) const POCKETS: &str = "pockets.ckpt";
 const LOCK: &str = "lock";

@@ -46,7 +46,7 @@ pub(super) fn read(saved: &mut dyn Read, table: &mut Table) -> io::Result<usize>
     Ok(rows as usize)
 }
 
-/// Reads the table of the first release, for points with none inside the hull: the number of its rows in 4 bytes, and
+/// Reads the older table of chords, for points with none inside the hull: the number of its rows in 4 bytes, and
 /// for each distance from 1 on and each first point, three values. The first counts the pocket under the chord, and the
 /// second the floors between its ends. Its points were numbered from the one that comes last here.
 pub(super) fn read_chords(
