@@ -15,6 +15,8 @@ use crate::{
 /// Pockets that cost less are counted before a sweep would be planned, and those that cost more take days.
 const TRIFLING_COST: f64 = 1e6;
 const HOPELESS_COST: f64 = 1e14;
+/// With more corners, one boundary alone makes 2^48 chains, so planning a sweep would only waste time.
+const MOST_CORNERS_TO_SWEEP: usize = 100;
 
 /// For a selection without an obstacle or a compound condition.
 pub(super) enum Engine {
@@ -42,7 +44,10 @@ impl Engine {
         options: &Options,
     ) -> Result<Self> {
         let pockets = Pockets::cost(selection).unwrap_or(f64::INFINITY);
-        if pockets < TRIFLING_COST && selection.configuration.inner_points() == 0 {
+        let points = &selection.configuration;
+        if pockets < TRIFLING_COST && points.inner_points() == 0
+            || pockets < HOPELESS_COST && points.hull().len() > MOST_CORNERS_TO_SWEEP
+        {
             return Ok(Self::Pockets);
         }
         match plan(selection, options) {
