@@ -11,7 +11,7 @@ import pytest
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
-CORNERS = 500
+CORNERS = 400
 CATALAN = math.comb(2 * (CORNERS - 2), CORNERS - 2) // (CORNERS - 1)
 COUNT = """
 import signal, sys, bimonotone
@@ -20,7 +20,7 @@ polygon = [(x, x * x) for x in range({corners})]
 print(bimonotone.subdivisions(polygon, triangulations=True, threads=1).count(checkpoint=sys.argv[1]))
 """
 #: Processor time in which the count gets some rows of its table done, but far from all. Load does not change that.
-HEAD_START = 0.5
+HEAD_START = 0.25
 
 
 def signalled(folder, name, handler):
