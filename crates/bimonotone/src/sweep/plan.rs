@@ -32,8 +32,8 @@ const WORTH_OF_MEMORY: f64 = 1.35;
 const SPLIT_FACE_TO_FACE: f64 = 2.5;
 /// A second count by a split sweep may take this many times as long as the first. Two sweeps in one piece would do instead.
 const SLOWEST_SECOND_SPLIT: f64 = 3.0;
-/// A sweep of columns with fewer counts has too few tasks for waves.
-const LEAST_FOR_WAVES: u64 = 1 << 24;
+/// Measured: with fewer counts, passes side by side are faster than waves, and their memory is modest.
+const LEAST_FOR_WAVES: u64 = 1 << 26;
 /// Strips are tried if the columns are on average this many times as tall as they are many.
 const STRIP_SHAPE: usize = 2;
 /// With more points, planning the general sweep for a strip takes longer than counting that.
