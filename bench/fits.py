@@ -16,7 +16,10 @@ JOBS = [
     ("log-concave", 1_000_000, "1e-3"),
     ("mtp2", 100, "1e-6"),
     ("mtp2", 1000, "1e-6"),
+    ("mtp2", 10_000, "1e-3"),
+    ("mtp2", 10_000, "3e-4"),
     ("mtp2", 100_000, "1e-3"),
+    ("mtp2", 1_000_000, "1e-3"),
     ("mtp2", 1_000_000, "1e-2"),
 ]
 
@@ -37,5 +40,6 @@ def fits() -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_sample(path := Path(folder) / "sample.csv", size)
             run = best([PROGRAM, "fit", str(path), "--model", model, "--tolerance", tolerance, "--json"])
-        rows.append([model, f"{size:,}", tolerance, run.cost(), f"`{json.loads(run.output)['stop']}`"])
-    table(["model", "rows", "tolerance", "cost", "stop"], rows)
+        fit = json.loads(run.output)
+        rows.append([model, f"{size:,}", tolerance, run.cost(), f"{len(fit['cells']):,}", f"`{fit['stop']}`"])
+    table(["model", "rows", "tolerance", "cost", "cells", "stop"], rows)

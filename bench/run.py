@@ -10,6 +10,7 @@ from collections.abc import Callable
 import counts
 import fits
 import peers
+import real
 from timing import ROOT
 
 import python
@@ -21,6 +22,8 @@ SUITES: dict[str, Callable[[], None]] = {
     "bandwidth": counts.bandwidth,
     "peers": peers.peers,
     "fits": fits.fits,
+    "verdicts": real.verdicts,
+    "large": real.large,
     "python": python.python,
 }
 

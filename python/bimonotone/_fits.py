@@ -20,7 +20,8 @@ def fit(
     weights: Numbers | None = None,
     skip_missing: bool = False,
     flip: str | None = None,
-    tolerance: float = 1e-6,
+    tolerance: float | None = None,
+    start: Density | None = None,
     decimal: Mark | None = None,
     header: bool = False,
     sheet: str | None = None,
@@ -35,13 +36,16 @@ def fit(
     """The maximum-likelihood density of pairs, an array, a data frame or a file.
 
     `weights` has one for each row, or names a column or a file. `flip` applies the model to the negative of a
-    variable: "x", "y" or its name. The other settings are the program's flags. A fit that stops early warns, and is
-    still a density.
+    variable: "x", "y" or its name. `tolerance` is 1e-6 by default, or 1e-3 for a large sample. The search begins at the
+    fit `start`, which saves rounds if its data and weights were much like these. The other settings are the program's
+    flags. A fit that stops early warns, and is still a density.
     """
     if not isinstance(model, str):
         raise InputError("the second argument is the model; give two columns as fit({'x': x, 'y': y})")
     if model == "both":  # type: ignore[comparison-overlap]
         raise InputError("fit_both gives the fits of both models")
+    if start is not None and not isinstance(start, Density):
+        raise InputError(f"start must be a fit, as `fit` or `load_fit` gives, not {type(start).__name__}")
     observations = observe(
         data,
         columns=columns,
@@ -56,7 +60,7 @@ def fit(
         skip_footer=skip_footer,
         homogeneous=homogeneous,
     )
-    return _fitted(observations, model, tolerance, Limits(threads, memory, time_limit))
+    return _fitted(observations, model, tolerance, Limits(threads, memory, time_limit), start)
 
 
 def observe(
@@ -65,8 +69,9 @@ def observe(
     return _native.Observations(read(data, extra=weights, **reading), numbers(weights, data, "weights"), flip)
 
 
-def _fitted(observations: _native.Observations, model: Model, tolerance: float, limits: Limits) -> Density:
-    density = Density(observations.fit(limits.resources(), model, tolerance), observations)
+def _fitted(observations: _native.Observations, model: Model, tolerance: float | None, limits: Limits, start: Density | None = None) -> Density:
+    native = observations.fit(limits.resources(), model, tolerance, None if start is None else start._native)
+    density = Density(native, observations)
     if not density.converged:
         note(f"the fit {density.verdict}")
     return density
@@ -82,7 +87,7 @@ class Both(NamedTuple):
 def fit_both(
     data: Table,
     *,
-    tolerance: float = 1e-6,
+    tolerance: float | None = None,
     threads: int | None = None,
     memory: Size | None = None,
     time_limit: float | None = None,

@@ -21,6 +21,16 @@ def density():
     return bm.fit(CARS)
 
 
+def test_a_fit_starts_from_another():
+    points = np.random.RandomState(2).normal(size=(60, 2)) @ [[1, 0.5], [0, 1]]
+    weights = np.linspace(1, 1.2, 60)
+    cold, warm = (bm.fit(points, weights=weights, start=start) for start in [None, bm.fit(points)])
+    assert warm.converged and warm.report["rounds"] < cold.report["rounds"]
+    assert warm.mean_log_likelihood == pytest.approx(cold.mean_log_likelihood, abs=1e-6)
+    with pytest.raises(bm.InputError, match="start must be a fit"):
+        bm.fit(points, start="cars.json")
+
+
 def test_probabilities_are_vectorised(density):
     levels, speeds = np.array([[0.1], [0.9]]), np.array([10.0, 15.0, 20.0])
     curves = density.conditional_ppf(levels, speeds, given="speed")

@@ -41,9 +41,12 @@ pub fn show(event: Event<'_>) {
                     ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}, {eta} left");
                 ProgressBar::new(TICKS).with_style(style.expect("the template is valid"))
             });
+            // What follows a colon is news within the same stage.
+            if bar.message().split(':').next() != stage.split(':').next() {
+                bar.reset_eta();
+            }
             if bar.message() != stage {
                 bar.set_message(stage.to_owned());
-                bar.reset_eta();
             }
             bar.set_position((fraction * TICKS as f64) as u64);
         }

@@ -109,10 +109,22 @@ impl Observations {
         self.0.names()
     }
 
-    fn fit(&self, py: Python<'_>, resources: &Resources, model: String, tolerance: f64) -> PyResult<Density> {
-        let observations = self.0.clone();
+    fn fit(
+        &self,
+        py: Python<'_>,
+        resources: &Resources,
+        model: String,
+        tolerance: Option<f64>,
+        start: Option<&Density>,
+    ) -> PyResult<Density> {
+        let (observations, start) = (self.0.clone(), start.map(|start| start.0.clone()));
         Job::new(Some(resources)).run(py, move |options| {
-            observations.tolerance(tolerance)?.fit(model.parse()?, &options).map(Density)
+            let observations =
+                tolerance.into_iter().try_fold(observations, bimonotone::Observations::tolerance)?;
+            match start {
+                Some(start) => observations.fit_from(&start, model.parse()?, &options).map(Density),
+                None => observations.fit(model.parse()?, &options).map(Density),
+            }
         })
     }
 }

@@ -10,7 +10,10 @@ use std::{
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    options::Options,
+};
 
 /// Threads that stay, for work that comes in many short bursts. If the system refuses some, there are fewer.
 pub(crate) fn team(threads: usize) -> Result<ThreadPool> {
@@ -58,6 +61,19 @@ pub(crate) fn map_in_parallel<T: Sync, U: Send>(
     let mut results = std::mem::take(&mut *locked(&results));
     results.sort_unstable_by_key(|result| result.0);
     Ok(results.into_iter().map(|result| result.1).collect())
+}
+
+/// Maps each of many small items to any number of results, in order, until the job is cancelled.
+pub(crate) fn map_in_chunks<T: Sync, I: IntoIterator<Item: Send>>(
+    items: &[T],
+    options: &Options,
+    map: impl Fn(&T) -> I + Sync,
+) -> Result<Vec<I::Item>> {
+    /// Items in one task of a thread.
+    const CHUNK: usize = 32;
+    let chunks: Vec<&[T]> = items.chunks(CHUNK).collect();
+    let map = |chunk: &&[T]| options.check_cancel().map(|()| chunk.iter().flat_map(&map).collect::<Vec<_>>());
+    Ok(map_in_parallel(options.thread_count(), &chunks, map)?.into_iter().flatten().collect())
 }
 
 /// Locks a mutex. A panic in another thread is raised again when its scope ends, so poison is ignored.

@@ -143,11 +143,11 @@ impl Symmetric {
         }
     }
 
-    /// Whether the matrix was found positive definite.
-    pub fn factorise(&mut self) -> bool {
+    /// Whether the matrix was found positive definite. Rounding must not be able to cancel a pivot, so the diagonal is
+    /// raised by `caution` times a few roundings.
+    pub fn factorise(&mut self, caution: f64) -> bool {
         let size = self.column_starts.len() - 1;
-        // Rounding must not be able to cancel a pivot.
-        self.column_starts[1..].iter().for_each(|&end| self.values[end - 1] *= 1.0 + 1e-14);
+        self.column_starts[1..].iter().for_each(|&end| self.values[end - 1] *= 1.0 + caution * 1e-15);
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &self.column_starts, None, &self.rows);
         let (matrix, stack) = (SparseColMatRef::new(pattern, &self.values), MemStack::new(&mut self.scratch));
         let plain = LltRegularization::default();

@@ -3,7 +3,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use bimonotone::{Density, Model, PictureFormat, Plot};
+use bimonotone::{Density, Model, Observations, PictureFormat, Plot};
 use clap::ValueEnum;
 
 use crate::{
@@ -28,9 +28,9 @@ pub struct Arguments {
     /// The class of densities
     #[arg(long, value_enum, default_value = "mtp2")]
     model: ModelArg,
-    /// How far below the optimum the mean log-likelihood may be
-    #[arg(long, default_value = "1e-6")]
-    tolerance: f64,
+    /// How far below the optimum the mean log-likelihood may be [default: 1e-6, or 1e-3 for a large sample]
+    #[arg(long)]
+    tolerance: Option<f64>,
     /// Save the fit (.json) or a picture of it (.svg, .png, .pdf, .tikz, .tex); may be repeated. With both models, each adds its name
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
@@ -76,7 +76,8 @@ impl Arguments {
         let written: Vec<PathBuf> =
             given.flat_map(|path| models.iter().map(|&model| self.path_for(model, path))).collect();
         outputs::check(&written, &[Some(&self.input.data), self.input.weights.as_deref()])?;
-        let observations = self.input.read()?.tolerance(self.tolerance)?;
+        let observations =
+            self.tolerance.into_iter().try_fold(self.input.read()?, Observations::tolerance)?;
         let plot = self.plot.plot(observations.names(), Some(&observations))?;
         let fits = models.iter().map(|&model| observations.fit(model, &self.resources.options()));
         let fits: Vec<Density> = fits.collect::<Result<_, _>>()?;
@@ -113,7 +114,8 @@ impl Arguments {
             .get(1)
             .map(|other| other.report().mean_log_likelihood - fits[0].report().mean_log_likelihood);
         // Where the models agree, either fit may come out a hair ahead.
-        let gap = gap.map(|gap| if (-2.0 * self.tolerance..=0.0).contains(&gap) { 0.0 } else { gap });
+        let tolerances: f64 = fits.iter().map(|fit| fit.report().tolerance).sum();
+        let gap = gap.map(|gap| if (-tolerances..=0.0).contains(&gap) { 0.0 } else { gap });
         if self.json {
             return Ok(match gap {
                 Some(gap) => writeln!(

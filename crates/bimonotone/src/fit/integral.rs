@@ -3,6 +3,11 @@
 //! It is the divided difference exp[a, b, c], and each derivative repeats a node. Nothing here divides by a
 //! small gap, so nothing cancels.
 
+/// Past this range of heights the mass of a low corner is too small to be had as a difference.
+const WIDE: f64 = 50.0;
+/// Exp is near enough to its tangent for a step of this much in a height.
+const TRUSTED_STEP: f64 = 2.0;
+
 /// The derivative by each height, given the heights and their exponentials. These add up to the integral.
 #[inline]
 pub(super) fn masses(heights: [f64; 3], exps: [f64; 3]) -> [f64; 3] {
@@ -24,6 +29,11 @@ pub(super) fn masses(heights: [f64; 3], exps: [f64; 3]) -> [f64; 3] {
         }
         return masses;
     }
+    if c - a > WIDE {
+        let wide = Wide::new([a, b, c], [exps[low], exps[middle], exps[high]]);
+        [masses[low], masses[middle], masses[high]] = wide.masses;
+        return masses;
+    }
     let (aab, bcc) =
         (doubled_node(b - a, exps[low], exps[middle]), doubled_node(b - c, exps[high], exps[middle]));
     let over_range = (c - a).recip();
@@ -36,14 +46,67 @@ pub(super) fn masses(heights: [f64; 3], exps: [f64; 3]) -> [f64; 3] {
 
 /// The second derivatives. They are good to about six digits.
 pub(super) fn second_moments(mut heights: [f64; 3]) -> [[f64; 3]; 3] {
+    let order @ [low, middle, high] = ranked(heights);
+    if heights[high].exp() == 0.0 {
+        return [[0.0; 3]; 3];
+    }
+    if heights[high] - heights[low] > WIDE {
+        let sorted = order.map(|corner| heights[corner]);
+        let (sorted, mut moments) = (Wide::new(sorted, sorted.map(f64::exp)).second_moments(), [[0.0; 3]; 3]);
+        (0..9).for_each(|at| moments[order[at / 3]][order[at % 3]] = sorted[at / 3][at % 3]);
+        return moments;
+    }
     // Each mixed one is a difference of two masses over a gap, so equal heights are first moved apart.
-    let [low, middle, high] = ranked(heights);
     heights[low] = heights[low].min(heights[middle] - 1e-5);
     heights[high] = heights[high].max(heights[middle] + 1e-5);
     let masses = masses(heights, heights.map(f64::exp));
     let mixed = |i: usize, j: usize| (masses[i] - masses[j]) / (heights[i] - heights[j]);
     let [ab, ac, bc] = [mixed(0, 1), mixed(0, 2), mixed(1, 2)];
     [[masses[0] - ab - ac, ab, ac], [ab, masses[1] - ab - bc, bc], [ac, bc, masses[2] - ac - bc]]
+}
+
+/// The table of divided differences for heights a ≤ b ≤ c with a wide range. Each step divides by that range.
+struct Wide {
+    heights: [f64; 3],
+    exps: [f64; 3],
+    /// exp[a, a, b] and exp[a, b, b]; then the same for b and c.
+    doubled: [[f64; 2]; 2],
+    masses: [f64; 3],
+}
+
+impl Wide {
+    fn new(heights: [f64; 3], exps: [f64; 3]) -> Self {
+        let gaps = [heights[1] - heights[0], heights[2] - heights[1]];
+        let doubled @ [[aab, abb], [bbc, bcc]] = [0, 1].map(|at| {
+            [doubled_node(gaps[at], exps[at], exps[at + 1]), doubled_node(-gaps[at], exps[at + 1], exps[at])]
+        });
+        let range = heights[2] - heights[0];
+        let abc = ((bbc + bcc) - (aab + abb)) / range;
+        Self { heights, exps, doubled, masses: [abc - aab, bbc - abb, bcc - abc].map(|rise| rise / range) }
+    }
+
+    fn second_moments(&self) -> [[f64; 3]; 3] {
+        let [[aaab, aabb, abbb], [bbbc, bbcc, bccc]] = [0, 1].map(|at| {
+            let (gap, [first, second]) = (self.heights[at + 1] - self.heights[at], self.doubled[at]);
+            match gap < 1e-3 {
+                true => [1.0, 2.0, 3.0].map(|times| self.exps[at] * (1.0 + times * gap / 4.0) / 6.0),
+                false => [first - self.exps[at] / 2.0, second - first, self.exps[at + 1] / 2.0 - second]
+                    .map(|rise| rise / gap),
+            }
+        });
+        let [aabc, abbc, abcc] = self.masses;
+        let [aa, ab, bb, ac, bc, cc] =
+            [aabc - aaab, abbc - aabb, bbbc - abbb, abcc - aabc, bbcc - abbc, bccc - abcc]
+                .map(|rise| rise / (self.heights[2] - self.heights[0]));
+        [[2.0 * aa, ab, ac], [ab, 2.0 * bb, bc], [ac, bc, 2.0 * cc]]
+    }
+}
+
+/// The longest step, up to 1, within which exp stays near its tangent, given each height and its change.
+/// A height far below the `peak` has next to no mass, and may rise by a part of its depth.
+pub(super) fn rising_step(peak: f64, moves: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let movement = |(height, change): (f64, f64)| change / (TRUSTED_STEP + 0.75 * (peak - height).max(0.0));
+    moves.map(movement).fold(1.0, f64::max).recip()
 }
 
 /// The positions of the lowest, middle and highest value.
@@ -71,6 +134,23 @@ pub(super) fn doubled_node(gap: f64, at_node: f64, at_other: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// For the heights 0, −p and −q, the integral is 1/(p·q) but for terms in exp(−p) and exp(−q).
+    #[test]
+    fn moments_on_a_cliff_keep_their_digits() {
+        for [p, q] in [[60.0, 60.0], [1e3, 1e12], [1e30, 2e30]] {
+            let heights = [-p, 0.0, -q];
+            let (masses, moments) = (masses(heights, heights.map(f64::exp)), second_moments(heights));
+            let found = [
+                masses.iter().sum(),
+                masses[0] * p,
+                masses[2] * q,
+                moments[0][2] * p * q,
+                moments[2][2] * q * q / 2.0,
+            ];
+            assert!(found.iter().all(|value| (value * p * q - 1.0).abs() < 1e-12), "{p} {q}: {found:?}");
+        }
+    }
 
     #[test]
     fn moments_agree_with_quadrature() {

@@ -4,14 +4,21 @@
 //! minimise φ(x)   subject to   aₖ·x + bₖ = sₖ,   with the slack sₖ ≥ 0, or sₖ = 0 in an equation.
 //! ```
 //!
-//! It solves both the problem on one mesh and the dual of the master problem over creases.
+//! It solves the master problem and the selection of the search, and the fit of one variable.
 
-use crate::{error::Result, options::Options, sparse::Symmetric};
+use crate::{
+    error::Result,
+    options::Options,
+    sparse::{Pattern, Symmetric},
+};
 
 /// A step stops this far along the way to where a slack or a multiplier would vanish.
 const TO_BOUNDARY: f64 = 0.995;
 /// Ordinary solves take 10 to 40 steps.
 const MAX_STEPS: usize = 150;
+/// In the Newton system no constraint is stiffer than the objective over this, or rounding would drown the objective.
+/// That does not move the solution.
+const DAMPING: f64 = 1e-13;
 /// The damping grows by this factor when rounding spoils a factorisation, and halves after each that succeeds.
 const DAMPING_GROWTH: f64 = 30.0;
 
@@ -22,42 +29,48 @@ const LONG_STEP: f64 = 0.9;
 /// A product of slack and multiplier is far from the others if it differs by this factor.
 const SPREAD: f64 = 10.0;
 
-/// The rows aₖ and the offsets bₖ.
+/// What a row has besides its terms. The default is aₖ·x ≥ 0.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Constraint {
+    /// bₖ.
+    pub offset: f64,
+    /// It may fail by this times its multiplier.
+    pub softness: f64,
+    pub is_equation: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Constraints {
     terms: Vec<(usize, f64)>,
-    /// Where each row ends in `terms`, its offset, and whether it is an equation.
-    rows: Vec<(usize, f64, bool)>,
-    /// Each constraint may fail by this times its multiplier, so that constraints may depend on each other.
-    pub regularisation: f64,
-    /// The least regularisation in the Newton system. Unlike the one above, it does not move the solution.
-    pub damping: f64,
+    /// Where each row lies in `terms`.
+    ranges: Vec<std::ops::Range<usize>>,
+    rows: Vec<Constraint>,
 }
 
 impl Constraints {
     /// The terms must have distinct variables.
-    pub fn push(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, offset: f64, is_equation: bool) {
+    pub fn push(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, row: Constraint) {
+        let start = self.terms.len();
         self.terms.extend(terms.into_iter().filter(|term| term.1 != 0.0));
-        self.rows.push((self.terms.len(), offset, is_equation));
+        self.ranges.push(start..self.terms.len());
+        self.rows.push(row);
     }
 
     pub fn len(&self) -> usize {
         self.rows.len()
     }
 
-    pub fn is_equation(&self, row: usize) -> bool {
-        self.rows[row].2
+    pub fn row(&self, row: usize) -> &Constraint {
+        &self.rows[row]
     }
 
-    pub fn terms(&self, row: usize) -> &[(usize, f64)] {
-        &self.terms[row.checked_sub(1).map_or(0, |before| self.rows[before].0)..self.rows[row].0]
-    }
-
-    pub fn offset(&self, row: usize) -> f64 {
-        self.rows[row].1
+    #[inline]
+    fn terms(&self, row: usize) -> &[(usize, f64)] {
+        &self.terms[self.ranges[row].clone()]
     }
 
     /// aₖ·x.
+    #[inline]
     pub fn product(&self, row: usize, x: &[f64]) -> f64 {
         self.terms(row).iter().map(|&(variable, factor)| factor * x[variable]).sum()
     }
@@ -95,8 +108,13 @@ pub(super) trait Objective {
 
     fn gradient(&self, x: &[f64]) -> Vec<f64>;
 
-    /// Adds each block. `damping` is 1 unless a factorisation has failed.
-    fn add_hessian(&self, x: &[f64], damping: f64, matrix: &mut Symmetric);
+    fn add_hessian(&self, x: &[f64], matrix: &mut Symmetric);
+
+    /// For the first variables, or none: about the inverse of the curvature. It sets the scale of the damping, in rows
+    /// whose terms begin with those.
+    fn flexibility(&self) -> &[f64] {
+        &[]
+    }
 
     /// The longest step along `change` within which a quadratic model of the objective holds.
     fn longest_step(&self, _x: &[f64], _change: &[f64]) -> f64 {
@@ -107,6 +125,26 @@ pub(super) trait Objective {
     fn judge(&mut self, iterate: &Iterate, residuals: &Residuals) -> Option<f64>;
 }
 
+/// A change in an iterate, and how far the variables and slacks may go along it, and how far the multipliers.
+struct Step {
+    change: Iterate,
+    primal: f64,
+    dual: f64,
+}
+
+/// The Newton system at one iterate. With slacks and multipliers eliminated, its matrix is ∇²φ + Σ θₖ aₖ aₖᵀ.
+struct Newton<'a, O> {
+    objective: &'a O,
+    constraints: &'a Constraints,
+    now: &'a Iterate,
+    residuals: Residuals<'a>,
+    inequalities: &'a [usize],
+    /// By row: the inverse of its multiplier, or 0 for an equation; and θ.
+    over_multipliers: &'a [f64],
+    theta: &'a [f64],
+    matrix: &'a mut Symmetric,
+}
+
 /// Moves the iterate, whose slacks and multipliers must be positive in inequalities, until the objective is satisfied.
 pub(super) fn minimise(
     objective: &mut impl Objective,
@@ -114,108 +152,127 @@ pub(super) fn minimise(
     now: &mut Iterate,
     options: &Options,
 ) -> Result<()> {
-    let (rows, own_blocks) = (0..constraints.len(), objective.blocks().count());
-    let mut pattern = crate::sparse::Pattern::default();
+    let (rows, own_blocks, mut pattern) =
+        (0..constraints.len(), objective.blocks().count(), Pattern::default());
     objective.blocks().for_each(|block| pattern.push(block.iter().copied()));
     rows.clone().for_each(|row| pattern.push(constraints.terms(row).iter().map(|term| term.0)));
     let mut matrix = Symmetric::with_pattern(now.x.len(), &pattern)?;
-    let inequalities: Vec<usize> = rows.clone().filter(|&row| !constraints.is_equation(row)).collect();
-    let mut damping = 1.0;
+    let inequalities: Vec<usize> = rows.clone().filter(|&row| !constraints.row(row).is_equation).collect();
+    let mut damping = DAMPING;
     for _ in 0..MAX_STEPS {
         options.check_cancel()?;
         let mut stationarity: Vec<f64> = objective.gradient(&now.x).into_iter().map(|part| -part).collect();
         constraints.add_rows(&mut stationarity, |row| now.multipliers[row]);
-        let value = |row: usize| {
-            constraints.product(row, &now.x)
-                + constraints.offset(row)
-                + constraints.regularisation * now.multipliers[row]
+        let misfit = |(row, own): (usize, &Constraint)| {
+            constraints.product(row, &now.x) + own.offset + own.softness * now.multipliers[row]
+                - now.slacks[row]
         };
-        let feasibility: Vec<f64> = rows.clone().map(|row| value(row) - now.slacks[row]).collect();
-        let complementarity: f64 =
-            inequalities.iter().map(|&row| now.slacks[row] * now.multipliers[row]).sum();
+        let feasibility: Vec<f64> = constraints.rows.iter().enumerate().map(misfit).collect();
+        let complementarity = inequalities.iter().map(|&row| now.slacks[row] * now.multipliers[row]).sum();
         let residuals = Residuals { stationarity: &stationarity, feasibility: &feasibility, complementarity };
         let Some(least_goal) = objective.judge(now, &residuals) else { break };
 
-        // With slacks and multipliers eliminated, the Newton matrix is ∇²φ + Σ θₖ aₖ aₖᵀ.
-        let over_multiplier =
-            |row: usize| if constraints.is_equation(row) { 0.0 } else { now.multipliers[row].recip() };
-        let over_multipliers: Vec<f64> = rows.clone().map(over_multiplier).collect();
-        let least = constraints.regularisation.max(constraints.damping) * damping;
-        let theta: Vec<f64> =
-            rows.clone().map(|row| (now.slacks[row] * over_multipliers[row] + least).recip()).collect();
+        let mut over_multipliers = vec![0.0; constraints.len()];
+        inequalities.iter().for_each(|&row| over_multipliers[row] = now.multipliers[row].recip());
+        let flexibility = objective.flexibility();
+        let theta = |row: usize| {
+            let give =
+                |&(variable, factor): &(usize, f64)| Some(flexibility.get(variable)? * factor * factor);
+            let give: f64 = constraints.terms(row).iter().map_while(give).sum();
+            (now.slacks[row] * over_multipliers[row] + constraints.row(row).softness + damping * give).recip()
+        };
+        let theta: Vec<f64> = rows.clone().map(theta).collect();
         matrix.clear();
-        objective.add_hessian(&now.x, damping, &mut matrix);
+        objective.add_hessian(&now.x, &mut matrix);
         rows.clone()
             .for_each(|row| matrix.add_row_square(own_blocks + row, theta[row], constraints.terms(row)));
-        if !matrix.factorise() {
+        if !matrix.factorise(damping / DAMPING) {
             damping *= DAMPING_GROWTH;
             continue;
         }
-        damping = (damping / 2.0).max(1.0);
-
-        // The Newton step that steers each product of slack and multiplier to its `target`, and how far it may go.
-        let mut newton = |target: &dyn Fn(usize) -> f64| {
-            let wanted = |row: usize| target(row) * over_multipliers[row] - now.slacks[row];
-            let gaps: Vec<f64> = rows.clone().map(|row| wanted(row) - feasibility[row]).collect();
-            let mut x = stationarity.clone();
-            constraints.add_rows(&mut x, |row| theta[row] * gaps[row]);
-            matrix.solve(&mut x);
-            let multipliers: Vec<f64> =
-                rows.clone().map(|row| theta[row] * (gaps[row] - constraints.product(row, &x))).collect();
-            let slack = |row: usize| {
-                gaps[row] + feasibility[row] - now.slacks[row] * over_multipliers[row] * multipliers[row]
-            };
-            let slacks: Vec<f64> = rows.clone().map(slack).collect();
-            let shrink = |&row: &usize| {
-                (-slacks[row] / now.slacks[row]).max(-multipliers[row] * over_multipliers[row])
-            };
-            let step = (inequalities.iter().map(shrink).fold(0.0, f64::max) / TO_BOUNDARY).max(1.0).recip();
-            let step = step.min(objective.longest_step(&now.x, &x));
-            (Iterate { x, slacks, multipliers }, step)
-        };
-        let (predictor, reach) = newton(&|_| 0.0);
-        let product = |&row: &usize| {
-            (now.slacks[row] + reach * predictor.slacks[row])
-                * (now.multipliers[row] + reach * predictor.multipliers[row])
-        };
-        let centring =
-            (inequalities.iter().map(product).sum::<f64>() / complementarity.max(f64::MIN_POSITIVE)).powi(3);
-        let goal = (complementarity * centring).max(least_goal.min(complementarity / 2.0))
-            / inequalities.len().max(1) as f64;
-        let mut targets: Vec<f64> = rows
-            .clone()
-            .map(|row| goal - reach * predictor.slacks[row] * predictor.multipliers[row])
-            .collect();
-        let (mut change, mut step) = newton(&|row| targets[row]);
-        // Gondzio's correctors: a longer step is tried, and the products that it would leave far from the goal are steered back.
-        for _ in 0..CORRECTORS {
-            if step > LONG_STEP {
-                break;
-            }
-            let longer = (1.5 * step + 0.1).min(1.0);
-            for &row in &inequalities {
-                let product = (now.slacks[row] + longer * change.slacks[row])
-                    * (now.multipliers[row] + longer * change.multipliers[row]);
-                let centre = goal * longer + (1.0 - longer) * complementarity / inequalities.len() as f64;
-                targets[row] +=
-                    (product.clamp(centre / SPREAD, centre * SPREAD) - product).max(-SPREAD * centre);
-            }
-            let corrected = newton(&|row| targets[row]);
-            if corrected.1 <= step {
-                break;
-            }
-            (change, step) = corrected;
-        }
+        damping = (damping / 2.0).max(DAMPING);
+        let (inequalities, over_multipliers, theta, matrix) =
+            (&inequalities, &over_multipliers, &theta, &mut matrix);
+        let mut newton =
+            Newton { objective, constraints, now, residuals, inequalities, over_multipliers, theta, matrix };
+        let Step { change, primal, dual } = newton.best_step(least_goal);
         if !change.x.iter().chain(&change.multipliers).all(|part| part.is_finite()) {
             break;
         }
-        for (values, changes) in [
-            (&mut now.x, change.x),
-            (&mut now.slacks, change.slacks),
-            (&mut now.multipliers, change.multipliers),
+        for (values, changes, step) in [
+            (&mut now.x, change.x, primal),
+            (&mut now.slacks, change.slacks, primal),
+            (&mut now.multipliers, change.multipliers, dual),
         ] {
             values.iter_mut().zip(changes).for_each(|(value, change)| *value += step * change);
         }
     }
     Ok(())
+}
+
+impl<O: Objective> Newton<'_, O> {
+    /// The step that steers each product of slack and multiplier to its target.
+    fn step(&mut self, targets: &[f64]) -> Step {
+        let Self { constraints, now, over_multipliers, theta, .. } = *self;
+        let (rows, feasibility) = (0..constraints.len(), self.residuals.feasibility);
+        let gap = |row: usize| targets[row] * over_multipliers[row] - now.slacks[row] - feasibility[row];
+        let (gaps, mut x): (Vec<f64>, _) =
+            (rows.clone().map(gap).collect(), self.residuals.stationarity.to_vec());
+        constraints.add_rows(&mut x, |row| theta[row] * gaps[row]);
+        self.matrix.solve(&mut x);
+        let multipliers: Vec<f64> =
+            rows.clone().map(|row| theta[row] * (gaps[row] - constraints.product(row, &x))).collect();
+        let slack = |row: usize| {
+            gaps[row] + feasibility[row] - now.slacks[row] * over_multipliers[row] * multipliers[row]
+        };
+        let slacks: Vec<f64> = rows.map(slack).collect();
+        let longest = self.objective.longest_step(&now.x, &x);
+        let [primal, dual] =
+            [(&slacks, &now.slacks), (&multipliers, &now.multipliers)].map(|(changes, values)| {
+                let shrinking =
+                    self.inequalities.iter().map(|&row| -changes[row] / values[row]).fold(0.0, f64::max);
+                (TO_BOUNDARY / shrinking.max(TO_BOUNDARY)).min(longest)
+            });
+        Step { change: Iterate { x, slacks, multipliers }, primal, dual }
+    }
+
+    /// The product of a row's slack and multiplier, after steps of these lengths.
+    fn product_after(&self, row: usize, change: &Iterate, [primal, dual]: [f64; 2]) -> f64 {
+        (self.now.slacks[row] + primal * change.slacks[row])
+            * (self.now.multipliers[row] + dual * change.multipliers[row])
+    }
+
+    /// Mehrotra's predictor and corrector, and then Gondzio's correctors. It need not aim below the sum `least_goal`.
+    fn best_step(&mut self, least_goal: f64) -> Step {
+        let (inequalities, sum) = (self.inequalities, self.residuals.complementarity);
+        let (count, mut targets) = (inequalities.len().max(1) as f64, vec![0.0; self.constraints.len()]);
+        let Step { change: predictor, primal, dual } = self.step(&targets);
+        let predicted: f64 =
+            inequalities.iter().map(|&row| self.product_after(row, &predictor, [primal, dual])).sum();
+        let goal =
+            (sum * (predicted / sum.max(f64::MIN_POSITIVE)).powi(3)).max(least_goal.min(sum / 2.0)) / count;
+        for &row in inequalities {
+            targets[row] = goal - primal.min(dual) * predictor.slacks[row] * predictor.multipliers[row];
+        }
+        let mut best = self.step(&targets);
+        // A longer step is tried, and the products that it would leave far from the goal are steered back.
+        for _ in 0..CORRECTORS {
+            if best.primal.min(best.dual) > LONG_STEP {
+                break;
+            }
+            let longer = (1.5 * best.primal.min(best.dual) + 0.1).min(1.0);
+            let centre = goal * longer + (1.0 - longer) * sum / count;
+            for &row in inequalities {
+                let product = self.product_after(row, &best.change, [longer; 2]);
+                targets[row] +=
+                    (product.clamp(centre / SPREAD, centre * SPREAD) - product).max(-SPREAD * centre);
+            }
+            let corrected = self.step(&targets);
+            if corrected.primal + corrected.dual <= best.primal + best.dual {
+                break;
+            }
+            best = corrected;
+        }
+        best
+    }
 }

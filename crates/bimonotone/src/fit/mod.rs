@@ -1,32 +1,24 @@
 //! Maximum-likelihood densities: log-concave, and log-concave and MTP2. `docs/fit-method.md` has the mathematics.
 //!
-//! [`estimate`] scales the data to a [`sample`], gathers a large one into [`groups`], and runs a [`search`] on the
-//! resulting [`poles`]: by [`patches`] under log-concavity, and by [`creases`] under MTP2, unless the data are
-//! [`opposed`]. A search only proposes. It ends on an exact tent ([`projection`]), on whose [`mesh`] the best function
-//! is found ([`on_mesh`]); its flat pieces are then merged into the cells of a [`shape`].
+//! [`estimate`] scales the [`observations`] to a [`sample`] and runs the [`search`], unless the data are [`opposed`] and the
+//! fit is the product of each [`margin`]. Both rest on one [`interior_point`] method and on the exact [`integral`] over a
+//! triangle. The result is called converged only if it passes the [`checks`].
 //!
 //! [`density`] answers questions about the result, and [`permutation`] compares the two models.
 
-mod creases;
+mod checks;
 mod density;
 mod estimate;
-mod found;
-mod groups;
 mod integral;
 mod interior_point;
-mod mesh;
+mod margin;
 mod model;
 mod observations;
-mod on_mesh;
 mod opposed;
-mod patches;
 mod permutation;
-mod poles;
-mod projection;
 mod report;
 mod sample;
 mod search;
-mod shape;
 
 pub use density::{Density, Region, Smoothed};
 pub(crate) use density::{Surface, clipped, require_level, require_mass};

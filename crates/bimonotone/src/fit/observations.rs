@@ -31,7 +31,8 @@ pub struct Observations {
     pub(super) weights: Vec<RBig>,
     pub(super) rows: usize,
     pub(super) names: [String; 2],
-    pub(super) tolerance: f64,
+    /// `None` leaves it to the size of the sample.
+    pub(super) tolerance: Option<f64>,
     pub(super) flipped: [bool; 2],
 }
 
@@ -93,7 +94,7 @@ impl Observations {
             weights,
             rows,
             names: ["x".into(), "y".into()],
-            tolerance: 1e-6,
+            tolerance: None,
             flipped: [false; 2],
         })
     }
@@ -113,12 +114,14 @@ impl Observations {
         Self { names: [x.into(), y.into()], ..self }
     }
 
-    /// Sets how far below the optimum a fit's mean log-likelihood may be. The default is 1e-6.
+    /// Sets how far below the optimum a fit's mean log-likelihood may be.
+    ///
+    /// The default is 1e-6, up to 3000 distinct points under MTP2 and 60,000 under log-concavity, and 1e-3 beyond.
     pub fn tolerance(self, tolerance: f64) -> Result<Self> {
         if !(1e-9..=1.0).contains(&tolerance) {
             return Err(Error::input(format!("the tolerance must be from 1e-9 to 1, not {tolerance}")));
         }
-        Ok(Self { tolerance, ..self })
+        Ok(Self { tolerance: Some(tolerance), ..self })
     }
 
     /// Applies the model to the negative of one variable, which turns a negative dependence into a positive one.

@@ -4,32 +4,55 @@
 //! the product of the log-concave fits of the two margins. The general search finds that too, but slowly.
 
 use super::{
-    integral::{doubled_node, masses},
-    interior_point::{Constraints, Iterate, Objective, Residuals, minimise},
+    Model, Stop,
+    margin::Margin,
     sample::Sample,
+    search::{Outcome, Tent},
 };
-use crate::{error::Result, options::Options, sparse::Symmetric};
+use crate::{
+    error::Result,
+    geometry::{Configuration, Subdivision},
+    number::Number,
+};
 
 /// Sums of weights that differ by less are equal but for rounding.
 const ROUNDING: f64 = 1e-12;
 /// The test gives up after this many steps, which take about a second.
 const MOST_STEPS: usize = 1 << 29;
-/// A margin has some ten knots, and each round moves all of them.
-const MAX_ROUNDS: usize = 200;
+/// The test cannot see a point that is lighter than this.
+const LEAST_WEIGHT: f64 = 1e4 * ROUNDING;
 
-/// The points in the order of one coordinate, in runs that share it.
-fn levels(sample: &Sample, axis: usize) -> Vec<Vec<usize>> {
-    let mut order: Vec<usize> = (0..sample.len()).collect();
-    order.sort_by(|&a, &b| sample.unit[a][axis].total_cmp(&sample.unit[b][axis]));
-    order.chunk_by(|&a, &b| sample.unit[a][axis] == sample.unit[b][axis]).map(Vec::from).collect()
+/// The fit, if the model is MTP2 and the data are opposed.
+pub(super) fn product_of_margins(
+    sample: &Sample,
+    model: Model,
+    margins: &[Margin],
+) -> Result<Option<Outcome>> {
+    let [x, y] = margins else { return Ok(None) };
+    if model != Model::Mtp2 || !x.is_converged || !y.is_converged || !is_opposed(sample) {
+        return Ok(None);
+    }
+    let knots = || x.knots.iter().flat_map(|column| y.knots.iter().map(move |row| [column, row]));
+    let corners = knots().map(|knots| [0, 1].map(|axis| Number(sample.exact(knots[axis].point, axis))));
+    let (configuration, rows) = (Configuration::new(corners)?, y.knots.len());
+    let lowest = (0..rows * (x.knots.len() - 1)).filter(|at| at % rows + 1 < rows);
+    let cells = lowest.map(|at| [at, at + rows, at + rows + 1, at + 1]);
+    Ok(Subdivision::new(&configuration, cells).ok().map(|subdivision| {
+        let heights = knots().map(|[column, row]| column.height + row.height - sample.log_area()).collect();
+        let tent = Tent { subdivision, heights, likelihood: x.likelihood + y.likelihood - sample.log_area() };
+        Outcome { tent, stop: Stop::NoMoreGain, rounds: x.rounds.max(y.rounds), shortfall: None }
+    }))
 }
 
-pub(super) fn is_opposed(sample: &Sample) -> bool {
-    if ![[0.0, 1.0], [1.0, 0.0]].iter().all(|corner| sample.hull.iter().any(|&at| sample.unit[at] == *corner))
+fn is_opposed(sample: &Sample) -> bool {
+    if sample.weights.iter().any(|&weight| weight < LEAST_WEIGHT)
+        || ![[0.0, 1.0], [1.0, 0.0]]
+            .iter()
+            .all(|corner| sample.hull.iter().any(|&at| sample.unit[at] == *corner))
     {
         return false;
     }
-    let [columns, rows] = [0, 1].map(|axis| levels(sample, axis));
+    let [columns, rows] = [0, 1].map(|axis| sample.levels(axis));
     let (mut row_of, mut below, mut sum) = (vec![0; sample.len()], Vec::new(), 0.0);
     for (row, members) in rows.iter().enumerate() {
         members.iter().for_each(|&at| (row_of[at], sum) = (row, sum + sample.weights[at]));
@@ -57,138 +80,4 @@ pub(super) fn is_opposed(sample: &Sample) -> bool {
         }
     }
     true
-}
-
-/// The log-concave fit of one variable, on the unit interval.
-pub(super) struct Margin {
-    /// For each knot: a point that has its value, and the log-density.
-    pub knots: Vec<(usize, f64)>,
-    pub likelihood: f64,
-    pub rounds: usize,
-    pub is_converged: bool,
-}
-
-/// An active-set method: the best function on some knots, and then a new knot wherever a bend would gain.
-pub(super) fn margin(sample: &Sample, axis: usize, options: &Options) -> Result<Margin> {
-    let levels = levels(sample, axis);
-    let weight = |level: &Vec<usize>| level.iter().map(|&at| sample.weights[at]).sum();
-    let data: Vec<(f64, f64)> =
-        levels.iter().map(|level| (sample.unit[level[0]][axis], weight(level))).collect();
-    let (mut knots, mut rounds) = (vec![(0, 0.0), (data.len() - 1, 0.0)], 0);
-    loop {
-        rounds += 1;
-        let (likelihood, is_bent) = solve(&data, &mut knots, options)?;
-        let has_idle = is_bent.contains(&false);
-        let mut is_bent = is_bent.into_iter();
-        knots.retain(|_| is_bent.next() == Some(true));
-        let new: Vec<(usize, f64)> =
-            knots.windows(2).filter_map(|ends| best_bend(&data, [ends[0], ends[1]])).collect();
-        let is_converged = new.is_empty() && !has_idle;
-        if is_converged || rounds >= MAX_ROUNDS && !has_idle {
-            let knots = knots.into_iter().map(|(at, height)| (levels[at][0], height)).collect();
-            return Ok(Margin { knots, likelihood, rounds, is_converged });
-        }
-        knots.extend(new.into_iter().filter(|_| rounds < MAX_ROUNDS && !has_idle));
-        knots.sort_by_key(|knot| knot.0);
-    }
-}
-
-/// The integrals of the density over a piece, against the hat function of each end.
-fn piece_masses(length: f64, [a, b]: [f64; 2]) -> [f64; 2] {
-    [length * doubled_node(b - a, a.exp(), b.exp()), length * doubled_node(a - b, b.exp(), a.exp())]
-}
-
-/// The value between two knots at which a new knot gains most, if any gains, and the log-density there.
-/// The gain is that of a hat function on the piece: its mean on the data, less its integral against the density.
-fn best_bend(data: &[(f64, f64)], [(first, a), (last, b)]: [(usize, f64); 2]) -> Option<(usize, f64)> {
-    let (start, end) = (data[first].0, data[last].0);
-    let mut before = 0.0;
-    let mut after: f64 = data[first + 1..last].iter().map(|(x, weight)| weight * (end - x)).sum();
-    let gains = (first + 1..last).map(|at| {
-        let (x, weight) = data[at];
-        let height = a + (b - a) * (x - start) / (end - start);
-        (before, after) = (before + weight * (x - start), after - weight * (end - x));
-        let mass = piece_masses(x - start, [a, height])[1] + piece_masses(end - x, [height, b])[0];
-        let gain = before / (x - start) + after / (end - x) - mass;
-        // Newton's estimate of what the likelihood gains.
-        (gain * gain.abs() / mass, at, height)
-    });
-    gains
-        .filter(|gain| gain.0 > ROUNDING)
-        .max_by(|p, q| p.0.total_cmp(&q.0))
-        .map(|(_, at, height)| (at, height))
-}
-
-/// Moves the knots' heights to the best concave function. Gives its likelihood, and whether it bends at each knot.
-fn solve(data: &[(f64, f64)], knots: &mut [(usize, f64)], options: &Options) -> Result<(f64, Vec<bool>)> {
-    let lengths: Vec<f64> = knots.windows(2).map(|ends| data[ends[1].0].0 - data[ends[0].0].0).collect();
-    let mut weights = vec![0.0; knots.len()];
-    weights[0] = data[0].1;
-    for (at, ends) in knots.windows(2).enumerate() {
-        for &(x, weight) in &data[ends[0].0 + 1..=ends[1].0] {
-            let share = (x - data[ends[0].0].0) / lengths[at];
-            (weights[at], weights[at + 1]) =
-                (weights[at] + (1.0 - share) * weight, weights[at + 1] + share * weight);
-        }
-    }
-    let mut constraints = Constraints::default();
-    for (at, pair) in lengths.windows(2).enumerate() {
-        let share = pair[0] / (pair[0] + pair[1]);
-        constraints.push([(at, share - 1.0), (at + 1, 1.0), (at + 2, -share)], 0.0, false);
-    }
-    let x: Vec<f64> = knots.iter().map(|knot| knot.1).collect();
-    let slacks = (0..constraints.len()).map(|row| constraints.product(row, &x).max(0.0) + 0.1).collect();
-    let mut iterate = Iterate { x, slacks, multipliers: vec![0.01; constraints.len()] };
-    let mut line = Line { variables: (0..knots.len()).collect(), lengths, weights };
-    minimise(&mut line, &constraints, &mut iterate, options)?;
-    let mass: f64 = line.gradient(&iterate.x).iter().sum::<f64>() + line.weights.iter().sum::<f64>();
-    knots.iter_mut().zip(&iterate.x).for_each(|(knot, height)| knot.1 = height - mass.ln());
-    let bends = iterate.slacks.iter().zip(&iterate.multipliers).map(|(slack, multiplier)| slack > multiplier);
-    let likelihood = knots.iter().zip(&line.weights).map(|(knot, weight)| weight * knot.1).sum();
-    Ok((likelihood, [true].into_iter().chain(bends).chain([true]).collect()))
-}
-
-/// ∫ exp f − Σ w f, for a function that is linear between knots.
-struct Line {
-    variables: Vec<usize>,
-    lengths: Vec<f64>,
-    weights: Vec<f64>,
-}
-
-impl Objective for Line {
-    fn blocks(&self) -> impl Iterator<Item = &[usize]> {
-        self.variables.windows(2)
-    }
-
-    fn gradient(&self, x: &[f64]) -> Vec<f64> {
-        let mut gradient: Vec<f64> = self.weights.iter().map(|weight| -weight).collect();
-        for (at, &length) in self.lengths.iter().enumerate() {
-            let [first, second] = piece_masses(length, [x[at], x[at + 1]]);
-            (gradient[at], gradient[at + 1]) = (gradient[at] + first, gradient[at + 1] + second);
-        }
-        gradient
-    }
-
-    /// Each derivative repeats a node of the divided difference, and a triangle's masses have one node more.
-    fn add_hessian(&self, x: &[f64], damping: f64, matrix: &mut Symmetric) {
-        for (at, &length) in self.lengths.iter().enumerate() {
-            let [first, second] = [[x[at], x[at], x[at + 1]], [x[at + 1], x[at + 1], x[at]]]
-                .map(|nodes| masses(nodes, nodes.map(f64::exp)));
-            matrix.add_block(
-                at,
-                [2.0 * damping * first[0], first[2], 2.0 * damping * second[0]].map(|entry| length * entry),
-            );
-        }
-    }
-
-    fn longest_step(&self, x: &[f64], change: &[f64]) -> f64 {
-        super::on_mesh::trusted_step(x, change)
-    }
-
-    fn judge(&mut self, _: &Iterate, residuals: &Residuals) -> Option<f64> {
-        let misfit: f64 =
-            residuals.stationarity.iter().chain(residuals.feasibility).map(|part| part.abs()).sum();
-        let goal = ROUNDING * ROUNDING.sqrt();
-        (misfit > ROUNDING || residuals.complementarity > goal).then_some(goal / 10.0)
-    }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use dashu_ratio::RBig;
 use rand_chacha::rand_core::Rng;
 
-use super::{Model, Observations};
+use super::{Model, Observations, estimate::FINE_TOLERANCE};
 use crate::{
     error::{Error, ErrorKind, Result},
     geometry::Point,
@@ -93,8 +93,12 @@ impl Permutations {
         Ok(Self { data: data.clone(), rows, seed })
     }
 
+    fn finest_tolerance(&self) -> f64 {
+        self.data.tolerance.unwrap_or(FINE_TOLERANCE)
+    }
+
     fn tolerance(&self) -> f64 {
-        (PRECISION / self.rows.len() as f64).max(self.data.tolerance)
+        (PRECISION / self.rows.len() as f64).max(self.finest_tolerance())
     }
 
     /// The statistic of the data themselves.
@@ -103,7 +107,7 @@ impl Permutations {
             options.note("each replicate takes two fits, so this may take many minutes; fewer --replicates or a subsample shorten it");
         }
         let finer = Observations {
-            tolerance: self.data.tolerance.max(self.tolerance() / 100.0),
+            tolerance: Some(self.finest_tolerance().max(self.tolerance() / 100.0)),
             ..self.data.clone()
         };
         gap(&finer, [options, &options.silent()])
@@ -122,12 +126,15 @@ impl Permutations {
         let shuffled = match Observations::new(rows) {
             // A few points may fall on one line. Counting that as extreme can only raise the p-value.
             Err(error) if error.kind() == ErrorKind::Input => return Ok(true),
-            shuffled => Observations { tolerance: self.tolerance(), flipped: self.data.flipped, ..shuffled? },
+            shuffled => {
+                Observations { tolerance: Some(self.tolerance()), flipped: self.data.flipped, ..shuffled? }
+            }
         };
         let options = options.silent().threads(1);
-        let rough = Observations { tolerance: ROUGH.0 * shuffled.tolerance, ..shuffled.clone() };
+        let loose = ROUGH.0 * self.tolerance();
+        let rough = Observations { tolerance: Some(loose), ..shuffled.clone() };
         let excess = gap(&rough, [&options; 2])? - statistic;
-        if excess.abs() > ROUGH.1 * rough.tolerance {
+        if excess.abs() > ROUGH.1 * loose {
             return Ok(excess > 0.0);
         }
         Ok(gap(&shuffled, [&options; 2])? >= statistic - self.tolerance())

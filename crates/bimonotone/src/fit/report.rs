@@ -4,13 +4,13 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stop {
-    /// The likelihood came within the tolerance of an upper bound.
+    /// The likelihood came within the tolerance of an estimated upper bound. Only saved fits of earlier releases say this.
     GapClosed,
-    /// Several thorough searches for a better density gained less than the tolerance in all.
+    /// The last rounds of the search gained less than the tolerance in all, and the fit obeys what every optimum does.
     NoMoreGain,
     /// The time limit came first.
     TimeLimit,
-    /// The search reached its limit on rounds, or rounding errors ended it.
+    /// The search reached its limit on rounds, rounding errors ended it, or the fit failed a check.
     Stalled,
 }
 
@@ -27,9 +27,10 @@ pub struct FitReport {
     pub sample_covariance: Option<[[f64; 2]; 2]>,
     /// Why it stopped.
     pub stop: Stop,
-    /// The most by which the mean log-likelihood is below the optimum, if a useful bound is known.
+    /// For a large sample at a loose tolerance: an estimate, on the safe side, of how far the mean log-likelihood is below
+    /// the optimum.
     pub gap: Option<f64>,
-    /// The gap that was asked for.
+    /// The shortfall that was allowed.
     pub tolerance: f64,
     /// How many rounds the search took.
     pub rounds: usize,
@@ -47,7 +48,7 @@ impl FitReport {
         let rounds = format!("{} round{}", self.rounds, if self.rounds == 1 { "" } else { "s" });
         let early = |cause: &str, way_out: &str| match self.gap {
             Some(gap) => format!(
-                "stopped early{cause}, after {rounds}, at most {gap:.1e} below the optimum; {way_out}"
+                "stopped early{cause}, after {rounds}, an estimated {gap:.1e} below the optimum; {way_out}"
             ),
             None => format!(
                 "stopped early{cause}, after {rounds}, with no bound on what is left to gain; {way_out}"
@@ -55,7 +56,7 @@ impl FitReport {
         };
         match self.stop {
             Stop::GapClosed => format!(
-                "converged in {rounds}: it is {:.1e} below an upper bound on the likelihood, within the tolerance of {tolerance:e}",
+                "converged in {rounds}: it is {:.1e} below an estimated upper bound on the likelihood, within the tolerance of {tolerance:e}",
                 self.gap.unwrap_or(tolerance)
             ),
             Stop::NoMoreGain => format!(

@@ -4,11 +4,8 @@ use dashu_ratio::RBig;
 
 use super::Observations;
 
-/// Centroids are rounded to a grid with about 2 to this power steps across, which doubles hold exactly.
-const GRID_BITS: u32 = 48;
-
-/// A point in the unit square, and its weight.
-pub(super) type Weighted = ([RBig; 2], f64);
+/// The points that share one value of a variable.
+pub(super) type Level = smallvec::SmallVec<[usize; 2]>;
 
 pub(super) struct Sample<'a> {
     pub data: &'a Observations,
@@ -19,8 +16,6 @@ pub(super) struct Sample<'a> {
     pub weights: Vec<f64>,
     /// The corners of the hull, in rising order.
     pub hull: Vec<usize>,
-    /// On each axis, the steps of a fine grid. It holds the points too, if they lie on a grid at all.
-    pub steps: [u64; 2],
 }
 
 impl<'a> Sample<'a> {
@@ -33,11 +28,6 @@ impl<'a> Sample<'a> {
             let start = if data.flipped[axis] { high } else { low };
             unit.iter_mut().for_each(|point| point[axis] = (point[axis] - start).abs() / (high - low));
         }
-        let span = |axis: usize| {
-            plane.integers().and_then(|points| points.iter().map(|point| point[axis]).max()).unwrap_or(1)
-                as u64
-        };
-        let steps = [0, 1].map(|axis| span(axis) << GRID_BITS.saturating_sub(span(axis).ilog2()));
         let largest = data.weights.iter().max().unwrap_or(&RBig::ONE).clone();
         let share =
             |weight: &RBig| if *weight == largest { 1.0 } else { (weight / &largest).to_f64().value() };
@@ -48,41 +38,25 @@ impl<'a> Sample<'a> {
             |&corner: &usize| sorted.partition_point(|&point| plane.compare(point, corner).is_lt());
         let mut hull: Vec<usize> = data.configuration.hull().iter().map(position).collect();
         hull.sort_unstable();
-        Self { data, extents: plane.extents(), unit, weights, hull, steps }
+        Self { data, extents: plane.extents(), unit, weights, hull }
     }
 
     pub fn len(&self) -> usize {
         self.unit.len()
     }
 
-    fn scaled(&self, index: usize) -> [RBig; 2] {
-        let point = self.data.configuration.plane().point(index);
-        [0, 1].map(|axis| {
-            let scaled = (&point[axis] - &self.extents[axis].0) / &self.extents[axis].1;
-            if self.data.flipped[axis] { RBig::ONE - scaled } else { scaled }
-        })
+    /// One coordinate of a point in the data's units, in which a flipped variable is negated.
+    pub fn exact(&self, at: usize, axis: usize) -> RBig {
+        let configuration = &self.data.configuration;
+        let value = std::mem::take(&mut configuration.plane().point(configuration.sorted()[at])[axis]);
+        if self.data.flipped[axis] { -value } else { value }
     }
 
-    pub fn exact(&self, at: usize) -> Weighted {
-        (self.scaled(self.data.configuration.sorted()[at]), self.weights[at])
-    }
-
-    /// The corners of the hull, counter-clockwise.
-    pub fn boundary(&self) -> Vec<[RBig; 2]> {
-        let mut corners: Vec<_> =
-            self.data.configuration.hull().iter().map(|&corner| self.scaled(corner)).collect();
-        if self.data.flipped[0] != self.data.flipped[1] {
-            corners.reverse();
-        }
-        corners
-    }
-
-    /// A point of the unit square in the data's units, in which a flipped variable is negated.
-    pub fn in_units(&self, point: [RBig; 2]) -> [RBig; 2] {
-        [0, 1].map(|axis| {
-            let (low, span) = &self.extents[axis];
-            &point[axis] * span + if self.data.flipped[axis] { -(low + span) } else { low.clone() }
-        })
+    /// The points in the order of one variable.
+    pub fn levels(&self, axis: usize) -> Vec<Level> {
+        let mut order: Vec<(f64, usize)> = self.unit.iter().map(|point| point[axis]).zip(0..).collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        order.chunk_by(|a, b| a.0 == b.0).map(|level| level.iter().map(|entry| entry.1).collect()).collect()
     }
 
     /// The logarithm of the area that the unit square stands for.
@@ -90,29 +64,13 @@ impl<'a> Sample<'a> {
         self.extents.iter().map(|extent| extent.1.to_f64().value().ln()).sum()
     }
 
-    /// The weight of some points, and their centroid.
-    pub fn centroid(&self, members: &[usize]) -> (f64, [f64; 2]) {
-        let (first, mut weight, mut sum) = (self.unit[members[0]], 0.0, [0.0; 2]);
-        for &at in members {
-            weight += self.weights[at];
-            (0..2).for_each(|axis| sum[axis] += self.weights[at] * (self.unit[at][axis] - first[axis]));
-        }
-        (weight, [0, 1].map(|axis| first[axis] + sum[axis] / weight.max(f64::MIN_POSITIVE)))
+    /// The weighted mean of a function on the unit square.
+    pub fn average(&self, function: impl Fn([f64; 2]) -> f64) -> f64 {
+        self.unit.iter().zip(&self.weights).map(|(&point, weight)| weight * function(point)).sum()
     }
 
-    /// The weighted sums of the products of their offsets from `centre`, after a linear map.
-    pub fn scatter(
-        &self,
-        members: &[usize],
-        centre: [f64; 2],
-        map: impl Fn([f64; 2]) -> [f64; 2],
-    ) -> [[f64; 2]; 2] {
-        let [xx, xy, yy] = members.iter().fold([0.0; 3], |[xx, xy, yy], &at| {
-            let ([x, y], weight) =
-                (map([0, 1].map(|axis| self.unit[at][axis] - centre[axis])), self.weights[at]);
-            [xx + weight * x * x, xy + weight * x * y, yy + weight * y * y]
-        });
-        [[xx, xy], [xy, yy]]
+    pub fn mean(&self) -> [f64; 2] {
+        [0, 1].map(|axis| self.average(|point| point[axis]))
     }
 
     /// The usual estimate of the covariance, of the data as they were given.
@@ -130,7 +88,7 @@ impl<'a> Sample<'a> {
     }
 
     pub fn covariance(&self) -> [[f64; 2]; 2] {
-        let all: Vec<usize> = (0..self.len()).collect();
-        self.scatter(&all, self.centroid(&all).1, |offset| offset)
+        let mean = self.mean();
+        [0, 1].map(|u| [0, 1].map(|v| self.average(|point| (point[u] - mean[u]) * (point[v] - mean[v]))))
     }
 }

@@ -79,17 +79,6 @@ impl Plane {
         }
     }
 
-    /// Adds the point with the x of one point and the y of another.
-    pub fn push_crossing(&mut self, x_from: usize, y_from: usize) {
-        match self {
-            Self::Scaled { integers, .. } => integers.push([integers[x_from][0], integers[y_from][1]]),
-            Self::Rational { exact, near } => {
-                exact.push([exact[x_from][0].clone(), exact[y_from][1].clone()]);
-                near.push([near[x_from][0], near[y_from][1]]);
-            }
-        }
-    }
-
     /// Small integer points that differ from the real ones by a shift and a positive scale of each axis.
     pub fn integers(&self) -> Option<&[[i64; 2]]> {
         match self {

@@ -41,7 +41,7 @@ pub(super) fn find_stress(framework: &Framework, options: &Options) -> Result<At
             matrix.add_square(bar, length.powi(-2), column(bar).map(|entry| entry.1));
             column(bar).for_each(|(row, entry)| motion[row] += entry / length);
         }
-        if !matrix.factorise() {
+        if !matrix.factorise(10.0) {
             break;
         }
         matrix.solve(&mut motion);

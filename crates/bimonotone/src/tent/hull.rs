@@ -1,9 +1,11 @@
-//! The upper hull of lifted points, as a triangulation. Tents and density fits both use it.
+//! The upper hull of lifted points, as a triangulation.
 //!
 //! Points are added one by one; each replaces the faces that it lies strictly above. Faces with the vertex
 //! [`BELOW`], infinitely far down, close the hull's sides.
 
 use std::cmp::Ordering;
+
+use dashu_ratio::RBig;
 
 use super::lift::Lift;
 use crate::geometry::{Plane, Turn};
@@ -34,7 +36,6 @@ impl Face {
     }
 }
 
-/// Keeps its buffers, so that it can be rebuilt often.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct UpperHull {
     faces: Vec<Face>,
@@ -49,11 +50,12 @@ pub(crate) struct UpperHull {
 }
 
 impl UpperHull {
-    /// The hull of some points with heights that are doubles. Its triangles index `members`.
-    pub fn of(plane: &Plane, members: &[usize], heights: impl Iterator<Item = f64>) -> Self {
-        let (mut lift, mut hull) = (Lift::floating(plane, members), Self::default());
-        lift.set_heights(heights);
-        hull.build(&lift, &insertion_order(&lift, 0..members.len()));
+    /// The hull of all points of a plane, with finite heights that are doubles.
+    pub fn of(plane: &Plane, heights: &[f64]) -> Self {
+        let exact: Vec<RBig> =
+            heights.iter().map(|&height| RBig::try_from(height).unwrap_or_default()).collect();
+        let (lift, mut hull) = (Lift::new(plane, &exact), Self::default());
+        hull.build(&lift, &insertion_order(&lift, 0..heights.len()));
         hull
     }
 

@@ -6,41 +6,21 @@ use dashu_ratio::{RBig, Relaxed};
 
 use crate::geometry::{Plane, Turn, filtered_turn};
 
-/// Some of a plane's points, renumbered from 0, each with a height.
+/// The points of a plane, each with a height.
 pub(crate) struct Lift<'a> {
     plane: &'a Plane,
-    /// The plane's index of each point, unless they are the same.
-    members: Option<&'a [usize]>,
+    heights: &'a [RBig],
     /// Doubles near each point and its height.
     near: Vec<[f64; 3]>,
-    /// The true heights, unless they are those doubles.
-    exact: Option<&'a [RBig]>,
 }
 
 impl<'a> Lift<'a> {
-    /// All points, with exact heights.
     pub fn new(plane: &'a Plane, heights: &'a [RBig]) -> Self {
         let near = |(point, height): (usize, &RBig)| {
             let [x, y] = plane.near(point);
             [x, y, height.to_f64_fast()]
         };
-        Self {
-            plane,
-            members: None,
-            near: heights.iter().enumerate().map(near).collect(),
-            exact: Some(heights),
-        }
-    }
-
-    /// Some points, whose heights will be doubles.
-    pub fn floating(plane: &'a Plane, members: &'a [usize]) -> Self {
-        let near = members.iter().map(|&point| plane.near(point)).map(|[x, y]| [x, y, 0.0]).collect();
-        Self { plane, members: Some(members), near, exact: None }
-    }
-
-    /// The heights must be finite.
-    pub fn set_heights(&mut self, heights: impl Iterator<Item = f64>) {
-        self.near.iter_mut().zip(heights).for_each(|(point, height)| point[2] = height);
+        Self { plane, heights, near: heights.iter().enumerate().map(near).collect() }
     }
 
     pub fn len(&self) -> usize {
@@ -51,14 +31,9 @@ impl<'a> Lift<'a> {
         [self.near[point][0], self.near[point][1]]
     }
 
-    fn in_plane(&self, point: usize) -> usize {
-        self.members.map_or(point, |members| members[point])
-    }
-
     #[inline]
     pub fn turn(&self, a: usize, b: usize, c: usize) -> Turn {
-        filtered_turn([self.near(a), self.near(b), self.near(c)])
-            .unwrap_or_else(|| self.plane.turn(self.in_plane(a), self.in_plane(b), self.in_plane(c)))
+        filtered_turn([self.near(a), self.near(b), self.near(c)]).unwrap_or_else(|| self.plane.turn(a, b, c))
     }
 
     /// Whether `point` lies above, on or below the plane through a counter-clockwise triangle.
@@ -86,13 +61,9 @@ impl<'a> Lift<'a> {
     }
 
     #[cold]
-    fn exact_side(&self, points: [usize; 4]) -> Ordering {
-        let [a, b, c, d] = points.map(|point| self.in_plane(point));
+    fn exact_side(&self, [a, b, c, d]: [usize; 4]) -> Ordering {
         let triangles = [[a, b, c], [d, c, b], [d, a, c], [d, b, a]];
-        let heights = [3, 0, 1, 2].map(|at| match self.exact {
-            Some(heights) => heights[points[at]].as_relaxed().clone(),
-            None => Relaxed::try_from(self.near[points[at]][2]).unwrap_or_default(),
-        });
+        let heights = [d, a, b, c].map(|point| self.heights[point].as_relaxed());
         let area = |[p, q, r]: [usize; 3]| self.plane.doubled_area(p, q, r);
         let sum = triangles
             .into_iter()

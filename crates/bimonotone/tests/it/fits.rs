@@ -143,7 +143,7 @@ fn opposed_data_give_the_product_of_their_margins() {
     assert!(report.converged() && (report.mean_log_likelihood + 2.97622753).abs() < 1e-6, "{report:?}");
 }
 
-/// Large samples are fitted through the centroids of groups, and only these fits state a gap.
+/// Only large samples at a loose tolerance state a gap.
 #[test]
 fn the_gap_of_a_large_fit_covers_its_shortfall() {
     let bell = exact(cloud(2500, 0.5).into_iter());
@@ -166,16 +166,16 @@ fn the_gap_of_a_large_fit_covers_its_shortfall() {
         let density = fit_to(&points, model, tolerance);
         let report = density.report();
         let (gap, shortfall) = (report.gap.unwrap(), optimum - report.mean_log_likelihood);
-        assert!(
-            report.stop == Stop::GapClosed && (0.0..=gap).contains(&shortfall) && gap <= tolerance,
-            "{report:?}"
-        );
+        assert!(report.converged() && (0.0..=gap).contains(&shortfall) && gap <= tolerance, "{report:?}");
         check(&density, &points);
     }
 }
 
 /// Each value is the best that any search has found, in any orientation. `inflation` is from the Federal Reserve Bank
 /// of St. Louis, and `anes-population` from the American National Election Studies 1996, both through statsmodels.
+/// `wine` (Forina and others) and `nuclei` (Wolberg, Street and Mangasarian) are from the UCI repository, through
+/// scikit-learn, under CC BY 4.0. A crease must run through many tied rows in the one, and a strong one move a little in
+/// the other.
 #[test]
 fn gains_that_are_hard_to_see_are_found() {
     for (name, model, known) in [
@@ -183,6 +183,7 @@ fn gains_that_are_hard_to_see_are_found() {
         ("inflation", Model::Mtp2, -4.48850264),
         ("normal-100", Model::Mtp2, -2.39223632),
         ("anes-population", Model::Mtp2, -4.00609918),
+        ("wine", Model::Mtp2, -6.22021479),
     ] {
         let report = fit(&data(name), model).report().clone();
         assert!(
@@ -190,14 +191,51 @@ fn gains_that_are_hard_to_see_are_found() {
             "{name}: {report:?}"
         );
     }
+    // At the default tolerance, this search ends 1.4e-6 short; see "Convergence" in docs/fit.md.
+    let nuclei = Observations::new(data("nuclei")).unwrap().tolerance(1e-8).unwrap();
+    let report = nuclei.fit(Model::Mtp2, &Options::default()).unwrap().report().clone();
+    assert!(report.converged() && (report.mean_log_likelihood - 7.19580812).abs() < 2e-8, "{report:?}");
 }
 
-/// These data first try the log-concave fit, whose crossings must not count as samples in the search that follows.
 #[test]
-fn a_search_after_a_failed_shortcut_finds_the_optimum() {
-    let negated = data("anes-population").into_iter().map(|point| point.map(|part| -part.to_f64()));
-    let report = fit(&exact(negated), Model::Mtp2).report().clone();
-    assert!(report.converged() && (report.mean_log_likelihood + 4.00609918).abs() < 1e-6, "{report:?}");
+fn a_warm_start_saves_rounds_and_changes_nothing_else() {
+    let (points, options) = (data("normal-100"), Options::default());
+    let tilted = Observations::weighted(points.clone(), 100..200).unwrap();
+    let strangers = [
+        fit(&data("cars"), Model::LogConcave),
+        tilted.clone().flipped(Axis::Y).fit(Model::Mtp2, &options).unwrap(),
+    ];
+    for model in [Model::Mtp2, Model::LogConcave] {
+        let cold = tilted.fit(model, &options).unwrap().report().clone();
+        let near = fit(&points, model);
+        for start in strangers.iter().chain([&near]) {
+            let warm = tilted.fit_from(start, model, &options).unwrap().report().clone();
+            assert!(
+                warm.converged() && (warm.mean_log_likelihood - cold.mean_log_likelihood).abs() < 1e-6,
+                "{warm:?} {cold:?}"
+            );
+            assert!(!std::ptr::eq(start, &near) || warm.rounds < cold.rounds, "{warm:?} {cold:?}");
+        }
+    }
+}
+
+#[test]
+fn a_looser_tolerance_takes_fewer_rounds_and_cells() {
+    let data = Observations::new(data("normal-100")).unwrap();
+    let fits = [1e-6, 1e-4, 1e-2].map(|tolerance| {
+        data.clone().tolerance(tolerance).unwrap().fit(Model::Mtp2, &Options::default()).unwrap()
+    });
+    for pair in fits.windows(2) {
+        let [fine, loose] = [0, 1].map(|at| pair[at].report());
+        assert!(
+            loose.converged()
+                && fits[0].report().mean_log_likelihood - loose.mean_log_likelihood < loose.tolerance
+        );
+        assert!(
+            loose.rounds < fine.rounds
+                && pair[1].subdivision().cells().len() < pair[0].subdivision().cells().len()
+        );
+    }
 }
 
 /// With two values of x, every triangle is thin. A product is opposed, so its MTP2 fit comes by another method.
@@ -211,13 +249,25 @@ fn a_variable_with_two_values_is_fitted_like_any_other() {
 }
 
 #[test]
-fn a_long_fit_is_announced() {
-    let many = Observations::new(exact(cloud(5000, 0.5).into_iter())).unwrap();
-    let notes = notes_of(|options| many.fit(Model::Mtp2, &options.time_limit(Duration::ZERO)).unwrap());
-    assert!(
-        notes.iter().any(|note| note.contains("minutes") && note.contains("--tolerance 1e-3")),
-        "{notes:?}"
-    );
+fn a_large_sample_gets_a_loose_tolerance_unless_one_is_given() {
+    let report_and_notes = |data: &Observations, model| {
+        let mut tolerance = 0.0;
+        let notes = notes_of(|options| {
+            tolerance = data.fit(model, &options.time_limit(Duration::ZERO)).unwrap().report().tolerance
+        });
+        (tolerance, notes.join("\n"))
+    };
+    let skewed = |count| {
+        Observations::new(exact(cloud(count, 0.5).into_iter().map(|point| point.map(|part| part.powi(4)))))
+            .unwrap()
+    };
+    assert_eq!(report_and_notes(&skewed(3000), Model::Mtp2), (1e-6, String::new()));
+    let many = skewed(3001);
+    assert_eq!(report_and_notes(&many, Model::LogConcave), (1e-6, String::new()));
+    let (tolerance, notes) = report_and_notes(&many, Model::Mtp2);
+    assert!(tolerance == 1e-3 && notes.contains("takes the tolerance 1e-3"), "{notes}");
+    let (tolerance, notes) = report_and_notes(&many.tolerance(1e-6).unwrap(), Model::Mtp2);
+    assert!(tolerance == 1e-6 && notes.contains("minutes") && notes.contains("--tolerance 1e-3"), "{notes}");
 }
 
 #[test]
@@ -229,6 +279,9 @@ fn a_far_outlier_does_not_sink_a_corner_of_the_support() {
         .collect();
     let density = fit(&points, Model::Mtp2);
     assert!(density.report().converged() && density.subdivision().is_bimonotone(), "{:?}", density.report());
+    // The fit is nearly the product of two exponential densities, which start at the cluster.
+    let product = -2.0 - (1e6 / 13.0f64).ln() - (3e5 / 13.0f64).ln();
+    assert!((density.report().mean_log_likelihood - product).abs() < 1e-3, "{:?}", density.report());
 }
 
 /// Seeded points in about the unit square, bell-shaped, with this regression of y on x.
@@ -370,14 +423,19 @@ fn samples_and_marginals_agree() {
 }
 
 #[test]
-fn a_fit_that_stops_early_is_still_a_density() {
-    let points = data("cars");
-    for model in [Model::Mtp2, Model::LogConcave] {
+fn a_fit_that_stops_early_is_a_density_that_beats_the_best_normal_one() {
+    for (points, model) in
+        [(data("cars"), Model::Mtp2), (exact(cloud(2000, 0.5).into_iter()), Model::LogConcave)]
+    {
         let density = Observations::new(points.clone())
             .unwrap()
             .fit(model, &Options::default().time_limit(Duration::ZERO))
             .unwrap();
-        assert_eq!((density.report().stop, density.report().converged()), (Stop::TimeLimit, false));
+        let (report, rows) = (density.report(), points.len() as f64);
+        assert_eq!((report.stop, report.converged(), report.gap), (Stop::TimeLimit, false, None));
+        let [[xx, xy], [_, yy]] = report.sample_covariance.unwrap();
+        let normal = -1.0 - (std::f64::consts::TAU * (xx * yy - xy * xy).sqrt() * (rows - 1.0) / rows).ln();
+        assert!(report.mean_log_likelihood > normal, "{report:?} {normal}");
         check(&density, &points);
     }
 }
@@ -389,12 +447,11 @@ fn bad_data_are_named() {
     assert!(cause(&[[0, 7], [1, 7], [2, 7]]).contains("constant"));
     assert!(cause(&[[0, 0], [1, 1], [1, 1]]).contains("fewer than three"));
     assert!(Observations::weighted(data("women"), -1..14).unwrap_err().to_string().contains("negative"));
-    let many = Observations::new((0..60_000i64).map(|i| [i, i * i % 1009])).unwrap();
-    let refusal = many.fit(Model::Mtp2, &Options::default()).unwrap_err();
-    assert!(
-        refusal.kind() == ErrorKind::Limit && refusal.to_string().contains("--tolerance 1e-4"),
-        "{refusal}"
-    );
+    let refusal = Observations::new(data("cars"))
+        .unwrap()
+        .fit(Model::Mtp2, &Options::default().memory(1000))
+        .unwrap_err();
+    assert!(refusal.kind() == ErrorKind::Limit && refusal.to_string().contains("memory"), "{refusal}");
 }
 
 #[test]

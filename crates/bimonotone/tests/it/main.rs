@@ -15,4 +15,5 @@ mod reading;
 mod released;
 mod support;
 mod tents;
+mod weights;
 mod witness;

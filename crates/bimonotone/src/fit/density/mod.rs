@@ -19,7 +19,6 @@ use self::{
 use super::{
     Axis, FitReport, Model,
     integral::{masses, ranked, second_moments},
-    mesh::fan,
 };
 use crate::{
     error::{Error, Result},
@@ -56,6 +55,11 @@ pub struct Density {
     /// The inner lines of a grid over the unit square, and for each of its rectangles the triangles that may meet it.
     lines: [Vec<f64>; 2],
     buckets: Vec<Vec<u32>>,
+}
+
+/// Triangles that fan out from a convex polygon's first corner.
+pub(super) fn fan(corners: &[usize]) -> impl Iterator<Item = [usize; 3]> + '_ {
+    corners[1..].windows(2).map(|side| [corners[0], side[0], side[1]])
 }
 
 fn turned_back(place: Place, flipped: [bool; 2]) -> Place {
@@ -223,10 +227,6 @@ impl Density {
         self.height([x, y], [x_error, y_error]) - self.span[0].abs().ln() - self.span[1].abs().ln()
     }
 
-    pub(super) fn unit_log_pdf(&self, point: [f64; 2]) -> f64 {
-        self.height(point, [16.0 * f64::EPSILON; 2])
-    }
-
     pub(super) fn unit_covariance(&self) -> [[f64; 2]; 2] {
         let covariance = self.covariance();
         [0, 1].map(|u| [0, 1].map(|v| covariance[u][v] / self.span[u] / self.span[v]))
@@ -274,7 +274,7 @@ impl Density {
         (0.0 + pieces.map(|piece| piece.mass(0.0)).sum::<f64>()) / self.span[along].abs()
     }
 
-    fn unit_mean(&self) -> [f64; 2] {
+    pub(super) fn unit_mean(&self) -> [f64; 2] {
         let moment = |triangle: &Triangle, axis: usize| {
             let masses = masses(triangle.heights, triangle.heights.map(f64::exp));
             triangle.doubled_area * (0..3).map(|at| masses[at] * triangle.corners[at][axis]).sum::<f64>()

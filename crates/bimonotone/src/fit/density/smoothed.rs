@@ -230,9 +230,8 @@ impl Smoothed {
         points.sort_unstable();
         points.dedup();
         let place = |at: usize| points[at].map(|part| part as f64 * PICTURE_UNIT);
-        let all: Vec<usize> = (0..points.len()).collect();
-        let heights: Vec<f64> = all.iter().map(|&at| self.unit_log_pdf(place(at))).collect();
-        let hull = UpperHull::of(&Plane::from_grid_points(points.clone()), &all, heights.iter().copied());
+        let heights: Vec<f64> = (0..points.len()).map(|at| self.unit_log_pdf(place(at))).collect();
+        let hull = UpperHull::of(&Plane::from_grid_points(points.clone()), &heights);
         let triangle = |corners @ [a, b, c]: [usize; 3]| Triangle {
             corners: corners.map(place),
             heights: corners.map(|at| heights[at]),

@@ -12,6 +12,9 @@ const HALVINGS: usize = 64;
 /// A hull is taken on a lattice with this many steps to the unit: as fine as doubles are near 1, and with exact turns.
 const LATTICE_STEPS: f64 = (1u64 << 52) as f64;
 
+/// In a triangle whose heights have a wider range, the rounding of a point shows in its height.
+const CLIFF: f64 = 1e6;
+
 pub(crate) type Place = [f64; 2];
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +31,19 @@ impl Triangle {
     /// which rounding blurs in a sliver is multiplied by next to nothing.
     pub fn height(&self, point: [f64; 2], error: f64) -> Option<f64> {
         let from = |a: usize, to: [f64; 2]| [0, 1].map(|axis| to[axis] - self.corners[a][axis]);
+        let [low, middle, top] = ranked(self.heights);
+        // On a cliff, a point that is at the top or on its edge up to rounding must not slip down.
+        if self.heights[top] - self.heights[low] > CLIFF {
+            let ([x, y], [u, v]) = (from(top, point), from(top, self.corners[middle]));
+            let (length, along) = (u.hypot(v), (x * u + y * v) / (u * u + v * v));
+            if x.hypot(y) <= error {
+                return Some(self.heights[top]);
+            } else if (x * v - y * u).abs() <= error * length && (0.0..=1.0 + error / length).contains(&along)
+            {
+                let along = if (1.0 - along) * length <= error { 1.0 } else { along };
+                return Some((1.0 - along) * self.heights[top] + along * self.heights[middle]);
+            }
+        }
         let sides = [0, 1, 2].map(|a| from(a, self.corners[(a + 1) % 3]));
         let a = ranked(sides.map(|[x, y]| x * x + y * y))[2];
         let ([x, y], b, c) = (sides[a], (a + 1) % 3, (a + 2) % 3);

@@ -1,0 +1,120 @@
+//! How widely a round looks, and how much it keeps.
+//!
+//! The numbers were tuned on normal samples, on pairs of real columns and on uneven weights. Smaller ones cost rounds, and
+//! far smaller ones let a search stop short. Larger ones only make a round slower.
+
+use crate::fit::Model;
+
+/// A count that grows with the function.
+#[derive(Clone, Copy)]
+pub(super) struct Quota {
+    each: f64,
+    more: usize,
+}
+
+const fn quota(each: f64, more: usize) -> Quota {
+    Quota { each, more }
+}
+
+impl Quota {
+    pub fn of(self, vertices: usize) -> usize {
+        (self.each * vertices as f64) as usize + self.more
+    }
+}
+
+/// What is taken from a ground structure, besides the function's vertices.
+#[derive(Clone, Copy)]
+pub(super) struct Intake {
+    /// Nodes that are samples. They are taken however little they promise, since forks lean on them.
+    pub samples: Quota,
+    /// Other nodes, with more than this promise.
+    pub nodes: Quota,
+    pub least_promise: f64,
+    /// Bars on either side of each node, and others besides those that should bear.
+    pub bars_each: usize,
+    pub bars: Quota,
+}
+
+pub(super) struct Effort {
+    /// The nodes that are known round each triangle.
+    pub nearby: usize,
+    /// The promise from which new bars may end at a fork.
+    pub firm: f64,
+    /// What each node is paired with: its nearest, the nearest of each of its partners, and others by chance.
+    pub near_pairs: usize,
+    pub partner_pairs: usize,
+    pub far_pairs: usize,
+    /// What a new node is tried against on either side: the nearest nodes, and those that its neighbours know of.
+    pub near_spokes: usize,
+    pub far_spokes: usize,
+    /// The new samples that enter the ground structure, and the forks that are tried.
+    pub samples: Quota,
+    pub forks: Quota,
+    /// What is kept for the next ground structure, and what enters the function.
+    pub pool: Option<Intake>,
+    pub entering: Intake,
+}
+
+/// Under log-concavity a new corner pays by itself, until a round gains less than this.
+const POOL_PAYS: f64 = 2e-5;
+/// A round that gains less than this many times the tolerance may be one of the last, and is thorough.
+const LATE: f64 = 3.0;
+/// A thorough round draws so many far pairs in all, which for a small function is most that there are.
+const FAR_PAIRS: usize = 6000;
+
+impl Effort {
+    /// For a round that may gain about `expected`, on a function with so many vertices.
+    pub fn new(model: Model, expected: f64, tolerance: f64, vertices: usize) -> Self {
+        let usual = Self::usual(model, expected);
+        if expected < LATE * tolerance { usual.thorough(vertices) } else { usual }
+    }
+
+    fn usual(model: Model, expected: f64) -> Self {
+        let none = quota(0.0, 0);
+        let entering =
+            |nodes, bars_each, bars| Intake { samples: none, nodes, least_promise: 0.03, bars_each, bars };
+        let pool = |samples, nodes, bars| Intake { samples, nodes, least_promise: 0.0, bars_each: 2, bars };
+        match model {
+            Model::LogConcave => Self {
+                nearby: 25,
+                firm: 1.0,
+                near_pairs: 10,
+                partner_pairs: 2,
+                far_pairs: 1,
+                near_spokes: 4,
+                far_spokes: 1,
+                samples: quota(2.0, 50),
+                forks: none,
+                pool: (expected < POOL_PAYS).then(|| pool(quota(1.0, 200), none, quota(0.5, 100))),
+                entering: entering(quota(2.0, 10), 1, quota(0.5, 20)),
+            },
+            Model::Mtp2 => Self {
+                nearby: 35,
+                firm: 1.0,
+                near_pairs: 10,
+                partner_pairs: 3,
+                far_pairs: 3,
+                near_spokes: 5,
+                far_spokes: 3,
+                samples: quota(1.0, 50),
+                forks: quota(15.0, 300),
+                pool: Some(pool(quota(1.5, 100), quota(3.0, 50), quota(2.0, 100))),
+                entering: entering(quota(0.7, 10), 2, quota(1.0, 20)),
+            },
+        }
+    }
+
+    /// What is left near the end mostly moves a strong crease a little. That takes long bars between forks, and it pays so
+    /// little for its load that the selection can hardly tell it from none.
+    fn thorough(self, vertices: usize) -> Self {
+        Self {
+            firm: 1e-4,
+            partner_pairs: 2 * self.partner_pairs,
+            far_pairs: self.far_pairs + FAR_PAIRS / vertices,
+            forks: quota(2.0 * self.forks.each, 3 * self.forks.more),
+            pool: self.pool.map(|pool| Intake { bars_each: pool.bars_each + 1, ..pool }),
+            entering: Intake { least_promise: 1e-3, bars_each: self.entering.bars_each + 1, ..self.entering },
+            ..self
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The gains of a search, round by round, and what follows from them.
+
+/// What is left to gain is taken to be at most what so many rounds have just gained. That holds if each round gains up to
+/// 0.84 of the last; most gain about 0.6.
+const WINDOW: usize = 4;
+/// From round to round, the gain that is expected falls and rises at most by these factors. One poor round says little.
+const FALL: f64 = 4.0;
+const RISE: f64 = 2.0;
+/// No round works more closely than for a gain of this share of the tolerance.
+const LEAST_EXPECTED: f64 = 0.1;
+
+pub(super) struct Progress {
+    tolerance: f64,
+    /// The best likelihood so far, and how far that may be off.
+    best: f64,
+    error: f64,
+    /// Those of the rounds since the last that went wrong.
+    gains: Vec<f64>,
+    /// Whether the next round has had a fair chance to gain.
+    is_fair: bool,
+    /// About what the next round will gain. It sets how closely that round works.
+    pub expected: f64,
+}
+
+impl Progress {
+    pub fn new(tolerance: f64, expected: f64) -> Self {
+        Self { tolerance, best: f64::NEG_INFINITY, error: 0.0, gains: Vec::new(), is_fair: false, expected }
+    }
+
+    /// Takes the outcome of a round, and says whether it is the best so far, as far as its error lets one tell.
+    pub fn record(&mut self, likelihood: f64, error: f64) -> bool {
+        let gain = likelihood - self.best;
+        let is_best = gain > -self.error;
+        if std::mem::replace(&mut self.is_fair, true) {
+            // A round that has lost what an earlier one had is as far from rest as one that has gained as much.
+            self.gains.push(if is_best { gain.max(0.0) } else { -gain });
+            let expected = gain.clamp(self.expected / FALL, self.expected * RISE);
+            self.expected = expected.clamp(LEAST_EXPECTED * self.tolerance, 1.0);
+        }
+        if is_best {
+            (self.best, self.error) = (likelihood, error);
+        }
+        is_best
+    }
+
+    /// After a solver has failed, a round that gains nothing is no evidence. The next ones work less closely.
+    pub fn forget(&mut self) {
+        self.gains.clear();
+        (self.is_fair, self.expected) = (false, (self.expected * RISE).min(1.0));
+    }
+
+    /// An estimate of what is left to gain, on the safe side.
+    pub fn shortfall(&self) -> Option<f64> {
+        Some(self.gains.last_chunk::<WINDOW>()?.iter().sum::<f64>() + self.error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounds_round_a_failure_are_no_evidence() {
+        let mut progress = Progress::new(1e-6, 0.1);
+        (0..=WINDOW).for_each(|_| _ = progress.record(-1.0, 1e-9));
+        assert_eq!(progress.shortfall(), Some(1e-9));
+        progress.forget();
+        (0..WINDOW).for_each(|_| _ = progress.record(-1.0, 1e-9));
+        assert_eq!(progress.shortfall(), None);
+        assert!(!progress.record(-1.5, 1e-9) && progress.shortfall() > Some(0.5));
+    }
+}

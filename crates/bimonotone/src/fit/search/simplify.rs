@@ -1,0 +1,85 @@
+//! From the function of a search to a tent with few cells.
+//!
+//! Each crease is charged about the same for being there, whatever its stress, so those that earn less than that vanish.
+//! The rest are solved once more, tightly and free of charge.
+
+use super::{
+    cells::Tent,
+    function::Function,
+    lattice::Lattice,
+    layout::Layout,
+    master::{Goal, Master},
+    quadrature::Quadrature,
+};
+use crate::{error::Result, options::Options};
+
+/// All charges together, as multiples of what may be lost, in the order in which they are tried. Most creases earn far more
+/// than their charge, and lose nothing.
+const CHARGES: [f64; 3] = [2.0, 0.2, 0.0];
+/// A function has about this many creases for each vertex.
+const CREASES_PER_VERTEX: f64 = 2.0;
+/// Charges are renewed at most so often, until they put out less than this share of the creases.
+const MOST_CHARGED_SOLVES: usize = 5;
+const SETTLED: f64 = 0.05;
+/// The creases mostly stay the same in the first solve without charge.
+const MOST_FREE_SOLVES: usize = 5;
+/// The errors of the quadratures. The first has many weak columns, each of which would cut its tiles.
+const FIRST_ERROR: f64 = 1e-8;
+const LAST_ERROR: f64 = 1e-11;
+
+/// A tent with the likelihood `enough`, which is `allowance` below that of the function, or else the best that was found.
+pub(super) fn simplify(
+    lattice: &Lattice,
+    function: &Function,
+    enough: f64,
+    allowance: f64,
+    options: &Options,
+) -> Result<Tent> {
+    let mut best: Option<Tent> = None;
+    for share in CHARGES {
+        let charge = share * allowance / (CREASES_PER_VERTEX * function.vertices.len() as f64);
+        let tent = Tent::new(lattice, &thinned(lattice, function.clone(), charge, options)?, options)?;
+        best = best.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
+        if best.as_ref().is_some_and(|best| best.likelihood >= enough) {
+            break;
+        }
+    }
+    best.map_or_else(|| Tent::uniform(lattice, options), Ok)
+}
+
+fn thinned(lattice: &Lattice, mut function: Function, charge: f64, options: &Options) -> Result<Function> {
+    let mut is_first = true;
+    // Gives the share of the creases that went.
+    let mut solve = |charge: f64| -> Result<f64> {
+        let layout = Layout::new(lattice, &function, options)?;
+        let quadrature = Quadrature::new(
+            &layout,
+            [&layout.start; 2],
+            if is_first { FIRST_ERROR.max(charge) } else { LAST_ERROR },
+        );
+        let mut master = Master::new(&layout, &quadrature);
+        if !std::mem::take(&mut is_first) {
+            master.keep_to_listed();
+        }
+        master.charge(charge);
+        let optimum = master.solve(Goal::for_charge(charge * layout.creases.len() as f64), options)?;
+        if optimum.variables.iter().all(|value| value.is_finite()) {
+            function = optimum.function(&layout, &optimum.variables);
+        }
+        function.creases.retain(|crease| crease.stress > 0.0);
+        let before = function.creases.len();
+        function.tidy(lattice);
+        Ok((before - function.creases.len()) as f64 / before.max(1) as f64)
+    };
+    for _ in 0..MOST_CHARGED_SOLVES {
+        if solve(charge)? < SETTLED {
+            break;
+        }
+    }
+    for _ in 0..MOST_FREE_SOLVES {
+        if solve(0.0)? == 0.0 {
+            break;
+        }
+    }
+    Ok(function)
+}
