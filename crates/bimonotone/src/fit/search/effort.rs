@@ -59,6 +59,9 @@ pub(super) struct Effort {
 const POOL_PAYS: f64 = 2e-5;
 /// A round that gains less than this many times the tolerance may be one of the last, and is thorough.
 const LATE: f64 = 3.0;
+/// That is needless while a large function still gains more than this, since new corners then pay all over it.
+const FINE: f64 = 1e-5;
+const FEW_VERTICES: usize = 200;
 /// A thorough round draws so many far pairs in all, which for a small function is most that there are.
 const FAR_PAIRS: usize = 6000;
 
@@ -66,7 +69,8 @@ impl Effort {
     /// For a round that may gain about `expected`, on a function with so many vertices.
     pub fn new(model: Model, expected: f64, tolerance: f64, vertices: usize) -> Self {
         let usual = Self::usual(model, expected);
-        if expected < LATE * tolerance { usual.thorough(vertices) } else { usual }
+        let is_thorough = expected < LATE * tolerance && (expected < FINE || vertices < FEW_VERTICES);
+        if is_thorough { usual.thorough(vertices) } else { usual }
     }
 
     fn usual(model: Model, expected: f64) -> Self {
