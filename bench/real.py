@@ -58,7 +58,10 @@ class Sample:
         weights = self.weights or itertools.repeat(1.0)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "sample.csv"
-            path.write_text("x,y,w\n" + "".join(f"{x!r},{y!r},{w!r}\n" for (x, y), w in zip(self.points, weights, strict=False)))
+            path.write_text(
+                "x,y,w\n"
+                + "".join(f"{x!r},{y!r},{w!r}\n" for (x, y), w in zip(self.points, weights, strict=False))
+            )
             return once([PROGRAM, "fit", str(path), "--weights", "w", "--model", model, "--json", *flags])
 
 
@@ -90,12 +93,17 @@ def pair(name: str, frame: Any, x: str, y: str) -> Sample:
 
 
 def small_pairs() -> Iterator[Sample]:
-    datasets, toys = importlib.import_module("statsmodels.datasets"), importlib.import_module("sklearn.datasets")
+    datasets, toys = (
+        importlib.import_module("statsmodels.datasets"),
+        importlib.import_module("sklearn.datasets"),
+    )
     frames = {name: getattr(datasets, name).load_pandas().data for name in STATSMODELS.split()}
     frames |= {name: getattr(toys, f"load_{name}")(as_frame=True).data for name in SKLEARN.split()}
     for name, whole in frames.items():
         frame = whole.select_dtypes("number").dropna().head(MOST_ROWS)
-        pairs = [(x, y) for x, y in itertools.combinations(frame, 2) if abs(frame[x].corr(frame[y])) < 1 - 1e-12]
+        pairs = [
+            (x, y) for x, y in itertools.combinations(frame, 2) if abs(frame[x].corr(frame[y])) < 1 - 1e-12
+        ]
         for x, y in random.Random(name).sample(pairs, min(PAIRS_EACH, len(pairs))):
             yield pair(name, frame, x, y)
 
@@ -108,7 +116,16 @@ def em_step(sample: Sample, source: random.Random) -> Sample:
     widths = [10 ** source.uniform(-1.3, 0) for _ in centres]
 
     def exponent(point: tuple[float, float], at: int) -> float:
-        return math.hypot(*((a - b) / spread / widths[at] for a, b, spread in zip(point, centres[at], spreads, strict=True))) ** 2 / 2
+        return (
+            math.hypot(
+                *(
+                    (a - b) / spread / widths[at]
+                    for a, b, spread in zip(point, centres[at], spreads, strict=True)
+                )
+            )
+            ** 2
+            / 2
+        )
 
     odds = [min(max(exponent(point, 0) - exponent(point, 1), -DEEPEST), DEEPEST) for point in points]
     return Sample(sample.name, points, [1 / (1 + math.exp(value)) for value in odds])
@@ -124,7 +141,14 @@ def tally(title: str, samples: list[Sample], model: str) -> list[str]:
     seconds = [run.seconds for one in found for run in one.runs]
     worst = max(one.difference() for one in converged)
     counts = [len(found), len(found) - len(converged), len(apart)]
-    return [title, model, *map(str, counts), f"{worst:.1e}", f"{statistics.median(seconds):.2f} s", f"{max(seconds):.1f} s"]
+    return [
+        title,
+        model,
+        *map(str, counts),
+        f"{worst:.1e}",
+        f"{statistics.median(seconds):.2f} s",
+        f"{max(seconds):.1f} s",
+    ]
 
 
 def verdicts() -> None:
@@ -132,7 +156,11 @@ def verdicts() -> None:
     pairs, source = list(small_pairs()), random.Random(1)
     varied = [sample for sample in pairs if len(set(sample.points)) > 10]
     weighted = [em_step(source.choice(varied), source) for _ in range(WEIGHT_SETS)]
-    rows = [tally(title, samples, model) for title, samples in [("equal", pairs), ("EM", weighted)] for model in MODELS]
+    rows = [
+        tally(title, samples, model)
+        for title, samples in [("equal", pairs), ("EM", weighted)]
+        for model in MODELS
+    ]
     header = ["weights", "model", "pairs", "stalled", "apart", "worst difference", "median time", "longest"]
     table(header, rows)
 

@@ -69,7 +69,13 @@ def observe(
     return _native.Observations(read(data, extra=weights, **reading), numbers(weights, data, "weights"), flip)
 
 
-def _fitted(observations: _native.Observations, model: Model, tolerance: float | None, limits: Limits, start: Density | None = None) -> Density:
+def _fitted(
+    observations: _native.Observations,
+    model: Model,
+    tolerance: float | None,
+    limits: Limits,
+    start: Density | None = None,
+) -> Density:
     native = observations.fit(limits.resources(), model, tolerance, None if start is None else start._native)
     density = Density(native, observations)
     if not density.converged:

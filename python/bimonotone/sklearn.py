@@ -31,7 +31,12 @@ class DensityEstimator(DensityMixin, BaseEstimator):  # type: ignore[misc]
     density_: Density
 
     def __init__(
-        self, model: Model = "mtp2", *, smooth: bool = True, flip: str | None = None, tolerance: float | None = None
+        self,
+        model: Model = "mtp2",
+        *,
+        smooth: bool = True,
+        flip: str | None = None,
+        tolerance: float | None = None,
     ) -> None:
         self.model, self.smooth, self.flip, self.tolerance = model, smooth, flip, tolerance
 
