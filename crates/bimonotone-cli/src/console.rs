@@ -36,17 +36,14 @@ pub fn show(event: Event<'_>) {
             if progress.since.elapsed() < PATIENCE {
                 return;
             }
-            let bar = progress.bar.get_or_insert_with(|| {
-                let style =
-                    ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}, {eta} left");
-                ProgressBar::new(TICKS).with_style(style.expect("the template is valid"))
-            });
-            // What follows a colon is news within the same stage.
-            if bar.message().split(':').next() != stage.split(':').next() {
-                bar.reset_eta();
-            }
+            let bar = progress.bar.get_or_insert_with(|| ProgressBar::new(TICKS));
             if bar.message() != stage {
+                // A stage with a colon says itself how far it is, and its fraction is no measure of time.
+                let left = if stage.contains(':') { "" } else { ", {eta} left" };
+                let template = format!("{{msg}} {{wide_bar}} {{percent:>3}}% {{elapsed}}{left}");
+                bar.set_style(ProgressStyle::with_template(&template).expect("the template is valid"));
                 bar.set_message(stage.to_owned());
+                bar.reset_eta();
             }
             bar.set_position((fraction * TICKS as f64) as u64);
         }

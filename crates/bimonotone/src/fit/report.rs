@@ -64,7 +64,7 @@ impl FitReport {
                  {tolerance:e}; that is evidence, not a proof"
             ),
             Stop::TimeLimit => early(" by the time limit", "raise --time-limit"),
-            Stop::Stalled => early("", "a larger --tolerance may be met"),
+            Stop::Stalled => early("", "try a larger --tolerance"),
         }
     }
 }

@@ -88,8 +88,8 @@ proptest! {
     }
 }
 
-/// Rows of the Old Faithful data (Azzalini and Bowman 1990) with the weights of a step of EM. Each value is the score of
-/// some density of the model.
+/// Rows of the Old Faithful data (Azzalini and Bowman 1990) with the weights of a step of EM, and the cats of Fisher (1947)
+/// with weights on which a solver fails on the way. Each value is the score of some density of the model.
 #[test]
 fn steps_of_em_pass_their_floors() {
     for (name, model, floor) in [
@@ -97,6 +97,7 @@ fn steps_of_em_pass_their_floors() {
         ("uneven-mtp2", Model::Mtp2, -1.53654806),
         ("one-heavy", Model::Mtp2, -2.85601033),
         ("one-heavy", Model::LogConcave, -2.85601033),
+        ("cats", Model::LogConcave, 17.80803406),
     ] {
         let text = std::fs::read_to_string(format!("tests/data/{name}.csv")).unwrap();
         let weights = text.lines().skip(1).map(|line| number(line.rsplit(',').next().unwrap()));

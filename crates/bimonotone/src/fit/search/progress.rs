@@ -12,7 +12,7 @@ const LEAST_EXPECTED: f64 = 0.1;
 pub(super) struct Progress {
     tolerance: f64,
     /// The best likelihood so far, and how far that may be off.
-    best: f64,
+    pub best: f64,
     error: f64,
     /// Those of the rounds since the last that went wrong.
     gains: Vec<f64>,

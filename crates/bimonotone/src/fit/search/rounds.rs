@@ -84,8 +84,8 @@ struct Search<'a> {
     /// The bars of the last ground structure that are worth another look.
     pool: Vec<Segment>,
     best: Solved,
-    /// The best that can be finished quickly, for when time runs out.
-    quick: Solved,
+    /// Those that were the best before it, the earliest first. They serve if it fails, or if time runs out.
+    earlier: Vec<Solved>,
 }
 
 pub(in crate::fit) fn search(task: &Task, options: &Options) -> Result<Outcome> {
@@ -108,12 +108,12 @@ pub(in crate::fit) fn search(task: &Task, options: &Options) -> Result<Outcome> 
         rounds: 0,
         failures: 0,
         pool: Vec::new(),
-        quick: best.clone(),
+        earlier: Vec::new(),
         best,
     };
-    match search.run(first, options).and_then(|stop| search.finish(&search.best, stop, options)) {
+    match search.run(first, options).and_then(|stop| search.finish(stop, options)) {
         Err(error) if options.is_out_of_time(&error) => {
-            search.finish(&search.quick, Stop::TimeLimit, &options.without_time_limit())
+            search.finish(Stop::TimeLimit, &options.without_time_limit())
         }
         outcome => outcome,
     }
@@ -122,6 +122,8 @@ pub(in crate::fit) fn search(task: &Task, options: &Options) -> Result<Outcome> 
 impl Search<'_> {
     fn run(&mut self, mut function: Function, limited: &Options) -> Result<Stop> {
         let (unlimited, budget) = (limited.without_time_limit(), limited.budget());
+        // Whether the function is the best one, solved once more.
+        let mut is_repeat = false;
         while self.rounds < MAX_ROUNDS && self.failures < MAX_FAILURES {
             // No density is given that a normal one would beat, whatever the time limit.
             let options = if self.best.likelihood > self.task.normal { limited } else { &unlimited };
@@ -134,18 +136,21 @@ impl Search<'_> {
             let optimum = Master::new(&layout, &quadrature).solve(goal, options)?;
             let (variables, solved) = self.advance(&layout, &quadrature, &optimum);
             if !(optimum.is_solved && solved.likelihood.is_finite()) {
-                // Go back, and let other draws propose other creases.
-                function = self.best.function.clone();
+                // Go on from where the solver got to, or else go back and let other draws propose other creases.
+                let has_risen = solved.likelihood.is_finite() && solved.likelihood > self.best.likelihood;
+                if std::mem::replace(&mut is_repeat, !has_risen)
+                    && !has_risen
+                    && let Some(earlier) = self.earlier.pop()
+                {
+                    self.best = earlier;
+                }
+                function = if has_risen { solved.function } else { self.best.function.clone() };
                 self.fail();
                 continue;
             }
+            is_repeat = false;
             if self.progress.record(solved.likelihood, optimum.gap + optimum.unearned) {
-                if solved.function.vertices.len() <= QUICKLY_FINISHED
-                    || self.quick.likelihood <= self.task.normal
-                {
-                    self.quick = solved.clone();
-                }
-                self.best = solved.clone();
+                self.earlier.push(std::mem::replace(&mut self.best, solved.clone()));
             }
             if self
                 .shortfall()
@@ -254,14 +259,32 @@ impl Search<'_> {
         Ok(function)
     }
 
-    fn finish(&self, solved: &Solved, mut stop: Stop, options: &Options) -> Result<Outcome> {
-        let mut allowance = SIMPLIFYING * self.task.tolerance;
-        if stop != Stop::NoMoreGain {
-            allowance = allowance.min((solved.likelihood - self.task.normal).max(0.0) / 2.0);
+    /// The tent of the best function whose cells pass their check.
+    fn tent(&self, stop: Stop, options: &Options) -> Result<Tent> {
+        let all: Vec<&Solved> = self.earlier.iter().chain([&self.best]).collect();
+        let mut found: Option<Tent> = None;
+        for (at, solved) in all.iter().enumerate().rev() {
+            let has_spare = at > 0 && all[at - 1].likelihood > self.task.normal;
+            if stop == Stop::TimeLimit && has_spare && solved.function.vertices.len() > QUICKLY_FINISHED {
+                continue;
+            }
+            let mut allowance = SIMPLIFYING * self.task.tolerance;
+            if stop != Stop::NoMoreGain {
+                allowance = allowance.min((solved.likelihood - self.task.normal).max(0.0) / 2.0);
+            }
+            let tent =
+                simplify(self.lattice, &solved.function, solved.likelihood - allowance, allowance, options)?;
+            found = found.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
+            if found.as_ref().is_some_and(|tent| tent.likelihood >= self.task.normal) {
+                break;
+            }
         }
-        let tent =
-            simplify(self.lattice, &solved.function, solved.likelihood - allowance, allowance, options)?;
-        let lost = (self.best.likelihood - tent.likelihood).max(0.0);
+        found.map_or_else(|| Tent::uniform(self.lattice, options), Ok)
+    }
+
+    fn finish(&self, mut stop: Stop, options: &Options) -> Result<Outcome> {
+        let tent = self.tent(stop, options)?;
+        let lost = (self.progress.best - tent.likelihood).max(0.0);
         let shortfall = self.shortfall().map(|shortfall| shortfall + lost);
         let shortfall =
             shortfall.filter(|&shortfall| stop == Stop::NoMoreGain && shortfall <= self.task.tolerance);

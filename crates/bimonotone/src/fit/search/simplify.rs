@@ -27,14 +27,15 @@ const MOST_FREE_SOLVES: usize = 5;
 const FIRST_ERROR: f64 = 1e-8;
 const LAST_ERROR: f64 = 1e-11;
 
-/// A tent with the likelihood `enough`, which is `allowance` below that of the function, or else the best that was found.
+/// A tent with the likelihood `enough`, which is `allowance` below that of the function, or else the best that passed
+/// its check, if any did.
 pub(super) fn simplify(
     lattice: &Lattice,
     function: &Function,
     enough: f64,
     allowance: f64,
     options: &Options,
-) -> Result<Tent> {
+) -> Result<Option<Tent>> {
     let mut best: Option<Tent> = None;
     for share in CHARGES {
         let charge = share * allowance / (CREASES_PER_VERTEX * function.vertices.len() as f64);
@@ -44,7 +45,7 @@ pub(super) fn simplify(
             break;
         }
     }
-    best.map_or_else(|| Tent::uniform(lattice, options), Ok)
+    Ok(best)
 }
 
 fn thinned(lattice: &Lattice, mut function: Function, charge: f64, options: &Options) -> Result<Function> {
