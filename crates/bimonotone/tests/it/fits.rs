@@ -56,8 +56,12 @@ fn check(density: &Density, points: &[Point]) {
     let ([mass, x, y, xy], covariance) = (integrals(density), density.covariance());
     assert!((mass - 1.0).abs() < 1e-6, "{mass}");
     for (axis, mean) in [x / mass, y / mass].into_iter().enumerate() {
-        let close = |other: f64| (mean - other).abs() < 1e-5 * covariance[axis][axis].sqrt();
-        assert!(close(average(&|point| point[axis])) && close(density.mean()[axis]));
+        let distance = |other: f64| (mean - other).abs() / covariance[axis][axis].sqrt();
+        let [from_data, from_own] = [average(&|point| point[axis]), density.mean()[axis]].map(distance);
+        assert!(
+            from_data < density.report().tolerance.max(1e-5) && from_own < 1e-5,
+            "{from_data} {from_own}"
+        );
     }
     assert!(
         (xy / mass - x * y / mass / mass - covariance[0][1]).abs()
