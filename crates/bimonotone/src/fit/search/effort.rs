@@ -17,6 +17,10 @@ const fn quota(each: f64, more: usize) -> Quota {
 }
 
 impl Quota {
+    fn and(self, more: usize) -> Self {
+        quota(self.each, self.more + more)
+    }
+
     pub fn of(self, vertices: usize) -> usize {
         (self.each * vertices as f64) as usize + self.more
     }
@@ -64,6 +68,11 @@ const FINE: f64 = 1e-5;
 const FEW_VERTICES: usize = 200;
 /// A thorough round draws so many far pairs in all, which for a small function is most that there are.
 const FAR_PAIRS: usize = 6000;
+/// It also takes so many more samples and other nodes, and tries so many times the forks. A function with few vertices has
+/// long creases, and to move one may take forks at both of its ends.
+const MORE_SAMPLES: usize = 300;
+const MORE_NODES: usize = 600;
+const FORK_FACTOR: usize = 12;
 
 impl Effort {
     /// For a round that may gain about `expected`, on a function with so many vertices.
@@ -115,8 +124,14 @@ impl Effort {
             firm: 1e-4,
             partner_pairs: 2 * self.partner_pairs,
             far_pairs: self.far_pairs + FAR_PAIRS / vertices,
-            forks: quota(2.0 * self.forks.each, 3 * self.forks.more),
-            pool: self.pool.map(|pool| Intake { bars_each: pool.bars_each + 1, ..pool }),
+            samples: self.samples.and(MORE_SAMPLES),
+            forks: quota(2.0 * self.forks.each, FORK_FACTOR * self.forks.more),
+            pool: self.pool.map(|pool| Intake {
+                samples: pool.samples.and(MORE_SAMPLES),
+                nodes: pool.nodes.and(MORE_NODES),
+                bars_each: pool.bars_each + 1,
+                ..pool
+            }),
             entering: Intake { least_promise: 1e-3, bars_each: self.entering.bars_each + 1, ..self.entering },
             ..self
         }

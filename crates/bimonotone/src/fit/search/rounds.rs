@@ -259,7 +259,7 @@ impl Search<'_> {
         Ok(function)
     }
 
-    /// The tent of the best function whose cells pass their check.
+    /// The tent of the best function whose cells pass their check and keep its likelihood.
     fn tent(&self, stop: Stop, options: &Options) -> Result<Tent> {
         let all: Vec<&Solved> = self.earlier.iter().chain([&self.best]).collect();
         let mut found: Option<Tent> = None;
@@ -275,7 +275,8 @@ impl Search<'_> {
             let tent =
                 simplify(self.lattice, &solved.function, solved.likelihood - allowance, allowance, options)?;
             found = found.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
-            if found.as_ref().is_some_and(|tent| tent.likelihood >= self.task.normal) {
+            let enough = self.task.normal.max(solved.likelihood - self.task.tolerance / 2.0);
+            if found.as_ref().is_some_and(|tent| tent.likelihood >= enough) {
                 break;
             }
         }
