@@ -11,6 +11,9 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 const MOMENT_PRECISION: f64 = 1e-4;
 const MOMENT_ROUNDING: f64 = 1e3 * ROUNDING;
 
+/// A margin is fitted until a round gains less than this share of the tolerance. Its gains fall about by halves.
+const MARGIN_GAIN: f64 = 1e-3;
+
 /// Densities of the model that are quick to find, by their mean log-likelihoods. The optimum is at least as high.
 pub(super) struct Floors {
     /// The best normal density.
@@ -21,15 +24,16 @@ pub(super) struct Floors {
 }
 
 impl Floors {
-    pub fn new(sample: &Sample, model: Model, options: &Options) -> Result<Self> {
+    pub fn new(sample: &Sample, model: Model, tolerance: f64, options: &Options) -> Result<Self> {
         let (centre, [[xx, xy], _]) = (sample.mean(), sample.covariance());
         let slope = if model == Model::Mtp2 { xy.max(0.0) / xx } else { xy / xx };
         let rest = sample.average(|[x, y]| (y - centre[1] - slope * (x - centre[0])).powi(2));
         let spreads = [xx, rest].map(|variance| variance.sqrt() + ROUNDING * (1.0 + slope.abs()));
         // They take no longer than sorting the data does.
         let (log_area, options) = (sample.log_area(), options.without_time_limit());
-        let margins =
-            map_in_parallel(options.thread_count(), &[0, 1], |&axis| Margin::new(sample, axis, &options))?;
+        let margins = map_in_parallel(options.thread_count(), &[0, 1], |&axis| {
+            Margin::new(sample, axis, MARGIN_GAIN * tolerance, &options)
+        })?;
         Ok(Self { normal: -1.0 - (TAU * spreads[0] * spreads[1]).ln() - log_area, margins, log_area })
     }
 
@@ -70,7 +74,7 @@ mod tests {
         let data = |weights: [i32; 5]| Observations::weighted(points, weights).unwrap();
         let own = data([1, 1, 1, 1, 60]);
         let sample = Sample::new(&own);
-        let floors = Floors::new(&sample, Model::LogConcave, &options).unwrap();
+        let floors = Floors::new(&sample, Model::LogConcave, 1e-6, &options).unwrap();
         let admits = |weights, likelihood| {
             let mut fit = data(weights).fit(Model::LogConcave, &options).unwrap();
             fit.report_mut().mean_log_likelihood = likelihood;

@@ -79,7 +79,7 @@ impl Observations {
         options.budget().require("this fit", BYTES_PER_POINT * self.weights.len() as f64)?;
         let (sample, tolerance) = (Sample::new(self), self.choose_tolerance(model, &options));
         self.note_doubts(&sample, model, &options);
-        let floors = Floors::new(&sample, model, &options)?;
+        let floors = Floors::new(&sample, model, tolerance, &options)?;
         let task =
             Task { sample: &sample, model, tolerance, start, normal: floors.normal, floor: floors.highest() };
         let Outcome { tent, stop, rounds, shortfall } =

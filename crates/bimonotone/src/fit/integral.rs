@@ -7,6 +7,8 @@
 const WIDE: f64 = 50.0;
 /// Exp is near enough to its tangent for a step of this much in a height.
 const TRUSTED_STEP: f64 = 2.0;
+/// A height below the peak may rise by this share of its depth besides.
+const TRUSTED_DEPTH: f64 = 0.75;
 
 /// The derivative by each height, given the heights and their exponentials. These add up to the integral.
 #[inline]
@@ -105,7 +107,8 @@ impl Wide {
 /// The longest step, up to 1, within which exp stays near its tangent, given each height and its change.
 /// A height far below the `peak` has next to no mass, and may rise by a part of its depth.
 pub(super) fn rising_step(peak: f64, moves: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let movement = |(height, change): (f64, f64)| change / (TRUSTED_STEP + 0.75 * (peak - height).max(0.0));
+    let movement =
+        |(height, change): (f64, f64)| change / (TRUSTED_STEP + TRUSTED_DEPTH * (peak - height).max(0.0));
     moves.map(movement).fold(1.0, f64::max).recip()
 }
 

@@ -28,28 +28,32 @@ pub(super) struct Knot {
 }
 
 impl Margin {
-    /// An active-set method: the best function on some knots, and then a new knot wherever a bend would gain.
-    pub fn new(sample: &Sample, axis: usize, options: &Options) -> Result<Self> {
+    /// An active-set method: the best function on some knots, and then a new knot wherever a bend would gain. It
+    /// ends with a round that gains less than `least_gain`.
+    pub fn new(sample: &Sample, axis: usize, least_gain: f64, options: &Options) -> Result<Self> {
         let levels = sample.levels(axis);
         let weight = |level: &Level| level.iter().map(|&at| sample.weights[at]).sum();
         let data: Vec<(f64, f64)> =
             levels.iter().map(|level| (sample.unit[level[0]][axis], weight(level))).collect();
-        let (mut knots, mut rounds) = (vec![(0, 0.0), (data.len() - 1, 0.0)], 0);
+        let (mut knots, mut rounds, mut before) = (vec![(0, 0.0), (data.len() - 1, 0.0)], 0, f64::MIN);
         loop {
             rounds += 1;
             let (likelihood, is_bent) = solve(&data, &mut knots, options)?;
-            let has_idle = is_bent.contains(&false);
-            let mut is_bent = is_bent.into_iter();
-            knots.retain(|_| is_bent.next() == Some(true));
+            if is_bent.contains(&false) {
+                let mut is_bent = is_bent.into_iter();
+                knots.retain(|_| is_bent.next() == Some(true));
+                continue;
+            }
+            let has_gained = likelihood > std::mem::replace(&mut before, likelihood) + least_gain;
+            let pieces = knots.windows(2).filter(|_| has_gained);
             let new: Vec<(usize, f64)> =
-                knots.windows(2).filter_map(|ends| best_bend(&data, [ends[0], ends[1]])).collect();
-            let is_converged = new.is_empty() && !has_idle;
-            if is_converged || rounds >= MAX_ROUNDS && !has_idle {
+                pieces.filter_map(|ends| best_bend(&data, [ends[0], ends[1]])).collect();
+            if new.is_empty() || rounds >= MAX_ROUNDS {
                 let knots =
                     knots.into_iter().map(|(at, height)| Knot { point: levels[at][0], height }).collect();
-                return Ok(Self { knots, likelihood, rounds, is_converged });
+                return Ok(Self { knots, likelihood, rounds, is_converged: new.is_empty() });
             }
-            knots.extend(new.into_iter().filter(|_| rounds < MAX_ROUNDS && !has_idle));
+            knots.extend(new);
             knots.sort_by_key(|knot| knot.0);
         }
     }
@@ -64,13 +68,15 @@ fn piece_masses(length: f64, [a, b]: [f64; 2]) -> [f64; 2] {
 /// The gain is that of a hat function on the piece: its mean on the data, less its integral against the density.
 fn best_bend(data: &[(f64, f64)], [(first, a), (last, b)]: [(usize, f64); 2]) -> Option<(usize, f64)> {
     let (start, end) = (data[first].0, data[last].0);
-    let mut before = 0.0;
+    let (mut before, ends) = (0.0, [a.exp(), b.exp()]);
     let mut after: f64 = data[first + 1..last].iter().map(|(x, weight)| weight * (end - x)).sum();
     let gains = (first + 1..last).map(|at| {
         let (x, weight) = data[at];
         let height = a + (b - a) * (x - start) / (end - start);
         (before, after) = (before + weight * (x - start), after - weight * (end - x));
-        let mass = piece_masses(x - start, [a, height])[1] + piece_masses(end - x, [height, b])[0];
+        let own = height.exp();
+        let mass = (x - start) * doubled_node(a - height, own, ends[0])
+            + (end - x) * doubled_node(b - height, own, ends[1]);
         let gain = before / (x - start) + after / (end - x) - mass;
         // Newton's estimate of what the likelihood gains.
         (gain * gain.abs() / mass, at, height)

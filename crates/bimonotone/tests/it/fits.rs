@@ -177,9 +177,9 @@ fn the_gap_of_a_large_fit_covers_its_shortfall() {
 
 /// Each value is the best that any search has found, in any orientation. `inflation` is from the Federal Reserve Bank
 /// of St. Louis, and `anes-population` from the American National Election Studies 1996, both through statsmodels.
-/// `wine` (Forina and others) and `nuclei` (Wolberg, Street and Mangasarian) are from the UCI repository, through
-/// scikit-learn, under CC BY 4.0. A crease must run through many tied rows in the one, and a strong one move a little in
-/// the other.
+/// The two `wine` pairs (Forina and others) and `nuclei` (Wolberg, Street and Mangasarian) are from the UCI repository, through
+/// scikit-learn, under CC BY 4.0. A crease must run through many tied rows in the one, and strong ones move a little in
+/// the others.
 #[test]
 fn gains_that_are_hard_to_see_are_found() {
     for (name, model, known) in [
@@ -188,6 +188,8 @@ fn gains_that_are_hard_to_see_are_found() {
         ("normal-100", Model::Mtp2, -2.39223632),
         ("anes-population", Model::Mtp2, -4.00609918),
         ("wine", Model::Mtp2, -6.22021479),
+        ("wine-proline", Model::Mtp2, -9.58533240),
+        ("nuclei", Model::Mtp2, 7.19580812),
     ] {
         let report = fit(&data(name), model).report().clone();
         assert!(
@@ -195,10 +197,6 @@ fn gains_that_are_hard_to_see_are_found() {
             "{name}: {report:?}"
         );
     }
-    // At the default tolerance, this search ends 1.4e-6 short; see "Convergence" in docs/fit.md.
-    let nuclei = Observations::new(data("nuclei")).unwrap().tolerance(1e-8).unwrap();
-    let report = nuclei.fit(Model::Mtp2, &Options::default()).unwrap().report().clone();
-    assert!(report.converged() && (report.mean_log_likelihood - 7.19580812).abs() < 2e-8, "{report:?}");
 }
 
 #[test]

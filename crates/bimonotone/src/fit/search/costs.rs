@@ -7,7 +7,6 @@ use super::{
     chords::{Chord, Exit, dot},
     lattice::Point,
     layout::Layout,
-    loads::Loads,
     master::Optimum,
     mesh::{Site, Triangle, others},
     quadrature::{Patch, Quadrature, Slope, share_of_area},
@@ -80,7 +79,6 @@ struct Field {
     multipliers: [f64; 3],
     /// By tile.
     pieces: Pieces,
-    loads: Loads,
 }
 
 pub(super) struct Costs<'a> {
@@ -117,20 +115,16 @@ impl<'a> Costs<'a> {
         optimum: &'a Optimum,
         expected: f64,
     ) -> Self {
-        // Bins would hide a gain that is less than what one sample can do.
-        let is_rough = layout.mesh.lattice.samples.len() as f64 * expected > 1.0;
-        let field = |((triangle, patch), loads): ((&Triangle, &Patch), &Loads)| {
+        let field = |(triangle, patch): (&Triangle, &Patch)| {
             let slopes = patch.slopes(&optimum.variables).zip(&patch.tiles);
             Field {
                 multipliers: triangle
                     .folds
                     .map(|fold| fold.map_or(0.0, |fold| optimum.multipliers[fold as usize])),
                 pieces: slopes.map(|(slope, tile)| Piece { corners: tile.corners, slope }).collect(),
-                loads: if is_rough { loads.binned() } else { loads.clone() },
             }
         };
-        let fields =
-            layout.mesh.triangles.iter().zip(&quadrature.patches).zip(&layout.loads).map(field).collect();
+        let fields = layout.mesh.triangles.iter().zip(&quadrature.patches).map(field).collect();
         Self { layout, expected, stiffness: &optimum.stiffness, fields }
     }
 
@@ -179,12 +173,13 @@ impl<'a> Costs<'a> {
         let pyramid = |shares: &[f64; 3]| {
             (shares[0] * inverses[0]).min(shares[1] * inverses[1]).min(shares[2] * inverses[2])
         };
+        let edges = [[0.0, own[2], -own[1]], [-own[2], 0.0, own[0]], [own[1], -own[0], 0.0]];
         let pyramid = parts
             .iter()
             .flatten()
             .map(|piece| dot(&piece.slope.masses, &piece.corners.map(|shares| shares[0])))
             .sum::<f64>()
-            - self.fields[site.triangle].loads.sum(pyramid);
+            - self.layout.loads[site.triangle].sum(pyramid, &edges);
         let boundary = (0..3).find(|&side| site.shares[side] == 0.0 && triangle.across[side].is_none());
         Trial { point, site, boundary, parts, pyramid }
     }
@@ -193,7 +188,8 @@ impl<'a> Costs<'a> {
     pub fn of_chord(&self, chord: &Chord) -> Tally {
         let (field, area) = (&self.fields[chord.triangle], self.layout.mesh.triangles[chord.triangle].area);
         let mut cost = dot(&field.multipliers, &chord.stresses(chord.share(area), area));
-        cost += residual_mass(&field.pieces, chord) - field.loads.sum(chord.residual());
+        cost += residual_mass(&field.pieces, chord)
+            - self.layout.loads[chord.triangle].sum(chord.residual(), &[chord.offsets]);
         Tally { cost, resistance: self.stiffness.of_chord(&self.layout.mesh, chord) }
     }
 
@@ -230,7 +226,11 @@ impl<'a> Costs<'a> {
                 &trial.parts[side],
                 &Chord { offsets: [0.0, offsets[from], offsets[to]], ..*chord },
             );
-            cost -= field.loads.sum(residual);
+            let mut kinks = [[0.0; 3], [0.0; 3], offsets];
+            for (kink, (corner, ratio)) in kinks.iter_mut().zip([from, to].into_iter().zip(ratios)) {
+                (kink[corner], kink[side]) = (1.0, -ratio);
+            }
+            cost -= self.layout.loads[chord.triangle].sum(residual, &kinks);
         }
         Tally { cost, resistance: self.stiffness.of_chord(&self.layout.mesh, chord).part(own[side]) }
     }

@@ -3,6 +3,7 @@
 //! The numbers were tuned on normal samples, on pairs of real columns and on uneven weights. Smaller ones cost rounds, and
 //! far smaller ones let a search stop short. Larger ones only make a round slower.
 
+use super::progress::Progress;
 use crate::fit::Model;
 
 /// A count that grows with the function.
@@ -31,6 +32,7 @@ impl Quota {
 pub(super) struct Intake {
     /// Nodes that are samples. They are taken however little they promise, since forks lean on them.
     pub samples: Quota,
+    pub has_outermost: bool,
     /// Other nodes, with more than this promise.
     pub nodes: Quota,
     pub least_promise: f64,
@@ -54,6 +56,9 @@ pub(super) struct Effort {
     /// The new samples that enter the ground structure, and the forks that are tried.
     pub samples: Quota,
     pub forks: Quota,
+    pub moves_runs: bool,
+    /// The κ of the selection.
+    pub curvature: f64,
     /// What is kept for the next ground structure, and what enters the function.
     pub pool: Option<Intake>,
     pub entering: Intake,
@@ -61,32 +66,53 @@ pub(super) struct Effort {
 
 /// Under log-concavity a new corner pays by itself, until a round gains less than this.
 const POOL_PAYS: f64 = 2e-5;
-/// A round that gains less than this many times the tolerance may be one of the last, and is thorough.
-const LATE: f64 = 3.0;
-/// That is needless while a large function still gains more than this, since new corners then pay all over it.
-const FINE: f64 = 1e-5;
+/// Late rounds are thorough if the function has few vertices, and under MTP2 also if they gain less than the second number.
+/// Otherwise new corners pay all over the function.
 const FEW_VERTICES: usize = 200;
+const FINE: f64 = 1e-5;
+/// κ is well below 1 since most changes move load between bars that do much the same. The finest gains come from bars that
+/// differ even less.
+const CURVATURE: f64 = 0.005;
+const FINE_CURVATURE: f64 = 3e-4;
 /// A thorough round draws so many far pairs in all, which for a small function is most that there are.
 const FAR_PAIRS: usize = 6000;
-/// It also takes so many more samples and other nodes, and tries so many times the forks. A function with few vertices has
-/// long creases, and to move one may take forks at both of its ends.
+/// It also takes so many more samples and other nodes, and tries so many more forks: all, for up to 120 samples.
 const MORE_SAMPLES: usize = 300;
 const MORE_NODES: usize = 600;
-const FORK_FACTOR: usize = 12;
+const MORE_FORKS: usize = 8000;
+/// In such a round, bars may end at forks with the first promise, and nodes with the second enter the function.
+const FAINT_FIRM: f64 = 1e-4;
+const FAINT_PROMISE: f64 = 1e-3;
 
 impl Effort {
-    /// For a round that may gain about `expected`, on a function with so many vertices.
-    pub fn new(model: Model, expected: f64, tolerance: f64, vertices: usize) -> Self {
-        let usual = Self::usual(model, expected);
-        let is_thorough = expected < LATE * tolerance && (expected < FINE || vertices < FEW_VERTICES);
-        if is_thorough { usual.thorough(vertices) } else { usual }
+    /// For the next round, on a function with so many vertices.
+    pub fn new(model: Model, progress: &Progress, vertices: usize) -> Self {
+        let (usual, is_fine) = (Self::usual(model, progress.expected), progress.expected < FINE);
+        match progress.is_late && (vertices < FEW_VERTICES || is_fine && model == Model::Mtp2) {
+            true if is_fine => Self { curvature: FINE_CURVATURE, ..usual.thorough(model, vertices) },
+            true => usual.thorough(model, vertices),
+            false => usual,
+        }
     }
 
     fn usual(model: Model, expected: f64) -> Self {
         let none = quota(0.0, 0);
-        let entering =
-            |nodes, bars_each, bars| Intake { samples: none, nodes, least_promise: 0.03, bars_each, bars };
-        let pool = |samples, nodes, bars| Intake { samples, nodes, least_promise: 0.0, bars_each: 2, bars };
+        let entering = |nodes, bars_each, bars| Intake {
+            samples: none,
+            has_outermost: false,
+            nodes,
+            least_promise: 0.03,
+            bars_each,
+            bars,
+        };
+        let pool = |samples, nodes, bars| Intake {
+            samples,
+            has_outermost: true,
+            nodes,
+            least_promise: 0.0,
+            bars_each: 2,
+            bars,
+        };
         match model {
             Model::LogConcave => Self {
                 nearby: 25,
@@ -98,6 +124,8 @@ impl Effort {
                 far_spokes: 1,
                 samples: quota(2.0, 50),
                 forks: none,
+                moves_runs: false,
+                curvature: CURVATURE,
                 pool: (expected < POOL_PAYS).then(|| pool(quota(1.0, 200), none, quota(0.5, 100))),
                 entering: entering(quota(2.0, 10), 1, quota(0.5, 20)),
             },
@@ -110,7 +138,9 @@ impl Effort {
                 near_spokes: 5,
                 far_spokes: 3,
                 samples: quota(1.0, 50),
-                forks: quota(15.0, 300),
+                forks: quota(3.0, 200),
+                moves_runs: false,
+                curvature: CURVATURE,
                 pool: Some(pool(quota(1.5, 100), quota(3.0, 50), quota(2.0, 100))),
                 entering: entering(quota(0.7, 10), 2, quota(1.0, 20)),
             },
@@ -119,20 +149,25 @@ impl Effort {
 
     /// What is left near the end mostly moves a strong crease a little. That takes long bars between forks, and it pays so
     /// little for its load that the selection can hardly tell it from none.
-    fn thorough(self, vertices: usize) -> Self {
+    fn thorough(self, model: Model, vertices: usize) -> Self {
         Self {
-            firm: 1e-4,
+            firm: FAINT_FIRM,
             partner_pairs: 2 * self.partner_pairs,
             far_pairs: self.far_pairs + FAR_PAIRS / vertices,
             samples: self.samples.and(MORE_SAMPLES),
-            forks: quota(2.0 * self.forks.each, FORK_FACTOR * self.forks.more),
+            forks: quota(2.0 * self.forks.each, MORE_FORKS),
+            moves_runs: model == Model::Mtp2,
             pool: self.pool.map(|pool| Intake {
                 samples: pool.samples.and(MORE_SAMPLES),
                 nodes: pool.nodes.and(MORE_NODES),
                 bars_each: pool.bars_each + 1,
                 ..pool
             }),
-            entering: Intake { least_promise: 1e-3, bars_each: self.entering.bars_each + 1, ..self.entering },
+            entering: Intake {
+                least_promise: FAINT_PROMISE,
+                bars_each: self.entering.bars_each + 1,
+                ..self.entering
+            },
             ..self
         }
     }

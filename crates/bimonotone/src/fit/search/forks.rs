@@ -1,26 +1,31 @@
 //! Under MTP2 a corner may be a *fork*: a point of the lattice from which a horizontal and a vertical crease, its *arms*,
 //! lead to samples. There are too many to try. So in each triangle the rays are sorted into bands, and the cheapest
-//! horizontal ray of each band is paired with the cheapest vertical one of each.
+//! horizontal ray of each band is paired with the cheapest of each band of the vertical ones that it meets there.
 
 use hashbrown::HashSet;
 
 use super::{
     costs::End,
     ground::Segment,
+    lattice::Point,
     pricing::{Pricing, keep_least},
     rays::{HEADINGS, Ray, Rays},
     stars::Star,
 };
 use crate::{
     error::Result,
+    geometry::sides,
     parallel::{map_in_chunks, map_in_parallel},
 };
 
 /// Of the rays of one heading that reach the boundary, so many enter for each root of the number of vertices.
 const WHOLE_RAYS: f64 = 8.0;
-/// The rays in a triangle make at least this many bands. In one band of so many, the second cheapest is taken.
-const FEWEST_BANDS: usize = 2;
-const SECOND_IN: usize = 4;
+/// In one band of so many, a ray is drawn by chance. The cheapest alone would hide some for good.
+const DRAWN_IN: usize = 4;
+/// The bands of a round begin at one of so many places.
+const PHASES: usize = 1024;
+/// Coordinates are this far off by rounding.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// One in so many of the forks of a triangle is kept.
 const KEPT_IN: usize = 4;
 /// For each vertex, so many forks may enter, and so many pairs of forks. Some more may while vertices are few.
@@ -54,10 +59,14 @@ impl Pricing<'_> {
             segments.extend(rays.whole.iter().map(|ray| ray.1));
         }
         let crossings = |at: usize| {
-            rays.chunks(2).map(|rays| rays[0].crossing[at].len() * rays[1].crossing[at].len()).sum::<usize>()
+            let of_kind = |rays: &[Rays]| {
+                let rows = rays[0].crossing[at].iter();
+                rows.map(|row| self.meeting(at, row.source, &rays[1].crossing[at]).len()).sum::<usize>()
+            };
+            [rays.chunks(2).map(of_kind).sum::<usize>()]
         };
-        let crossings: usize = (0..self.mesh.triangles.len()).map(crossings).sum();
-        let band = (crossings as f64 / self.effort.forks.of(ground.vertices()) as f64).sqrt().ceil() as usize;
+        let crossings: usize = self.by_triangle(crossings)?.into_iter().sum();
+        let band = (crossings as f64 / self.effort.forks.of(ground.vertices()) as f64).sqrt();
         let mut forks = self.by_triangle(|triangle| self.forks_in(triangle, &rays, band))?;
         keep_least(&mut forks, usize::MAX, |fork| fork.star.rate);
         segments.extend(self.links(&forks)?);
@@ -73,13 +82,11 @@ impl Pricing<'_> {
         Ok(segments)
     }
 
-    /// The best forks in a triangle, from bands of at most so many rays.
-    fn forks_in(&self, triangle: usize, rays: &[Rays], band: usize) -> Vec<Fork> {
+    /// The best forks in a triangle, from bands of about so many rays.
+    fn forks_in(&self, triangle: usize, rays: &[Rays], band: f64) -> Vec<Fork> {
         let mut best = Vec::new();
         for (rays, is_maximum) in rays.chunks(2).zip([false, true]) {
-            let [rows, columns] = [0, 1].map(|axis| {
-                self.cheapest_of_bands(&rays[axis].crossing[triangle], band, 2 * triangle + axis)
-            });
+            let [rows, columns] = [0, 1].map(|axis| &rays[axis].crossing[triangle]);
             let fork = |arms: [usize; 2]| {
                 let [[beside, y], [x, above]] = arms.map(|arm| self.ground.nodes[arm].point.rank);
                 let is_ahead = if is_maximum { beside < x && above < y } else { beside > x && above > y };
@@ -90,11 +97,12 @@ impl Pricing<'_> {
                     is_maximum,
                 })
             };
-            let mut forks: Vec<Fork> = rows
-                .iter()
-                .flat_map(|&row| columns.iter().map(move |&column| [row, column]))
-                .filter_map(fork)
-                .collect();
+            let along = |row: usize| {
+                let columns = self.meeting(triangle, row, columns);
+                self.cheapest_of_bands(columns, band, [triangle, row]).map(move |column| [row, column])
+            };
+            let rows = self.cheapest_of_bands(rows, band, [triangle, usize::MAX]);
+            let mut forks: Vec<Fork> = rows.flat_map(along).filter_map(fork).collect();
             let count = 1 + forks.len() / KEPT_IN;
             keep_least(&mut forks, count, |fork| fork.star.rate);
             best.append(&mut forks);
@@ -102,16 +110,38 @@ impl Pricing<'_> {
         best
     }
 
-    /// A source for each band of rays. The bands begin at another ray in each round.
-    fn cheapest_of_bands(&self, rays: &[Ray], band: usize, key: usize) -> Vec<usize> {
-        let width = band.min(rays.len().div_ceil(FEWEST_BANDS)).max(1);
-        let (first, rest) = rays.split_at(self.draw([key, 0], width).min(rays.len()));
-        let cheapest = |(at, band): (usize, &[Ray])| {
-            let mut band = band.to_vec();
-            keep_least(&mut band, 1 + usize::from(self.draw([key, at + 1], SECOND_IN) == 0), |ray| ray.cost);
-            band.last().map(|ray| ray.source)
-        };
-        std::iter::once(first).chain(rest.chunks(width)).enumerate().filter_map(cheapest).collect()
+    /// Of the vertical rays that cross a triangle, those that meet the horizontal one from a node in it.
+    fn meeting<'r>(&self, triangle: usize, source: usize, columns: &'r [Ray]) -> &'r [Ray] {
+        let offset = |to: &Point| self.ground.nodes[source].point.offset_to(to);
+        let corners = self.mesh.triangles[triangle].corners.map(|corner| offset(&self.mesh.points[corner]));
+        let cuts = sides(&corners).filter(|[a, b]| a[1] * b[1] <= 0.0 && a[1] != b[1]);
+        let cuts = cuts.map(|[a, b]| (a[0] * b[1] - b[0] * a[1]) / (b[1] - a[1]));
+        let [low, high] = cuts.fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)]);
+        let before =
+            |x: f64| columns.partition_point(|ray| offset(&self.ground.nodes[ray.source].point)[0] <= x);
+        let first = before(low - ROUNDING);
+        &columns[first..before(high + ROUNDING).max(first)]
+    }
+
+    /// A source for each band of about `width` rays. The bands begin at another ray in each round.
+    fn cheapest_of_bands<'r>(
+        &'r self,
+        rays: &'r [Ray],
+        width: f64,
+        key: [usize; 2],
+    ) -> impl Iterator<Item = usize> + 'r {
+        let key = self.draw(key, usize::MAX >> 1);
+        let (width, phase) = (width.min(rays.len() as f64).max(1.0), (key % PHASES) as f64 / PHASES as f64);
+        let edge = move |at: usize| (((at as f64 - phase) * width).ceil().max(0.0) as usize).min(rays.len());
+        let bands = (0..).map(move |at| edge(at)..edge(at + 1)).take_while(|band| band.start < rays.len());
+        bands.filter_map(move |band| {
+            let is_by_chance = self.draw([key, band.start], DRAWN_IN) == 0;
+            let ray = match is_by_chance && !band.is_empty() {
+                true => Some(&rays[band.start + self.draw([key, band.end], band.len())]),
+                false => rays[band].iter().min_by(|a, b| a.cost.total_cmp(&b.cost)),
+            };
+            Some(ray?.source)
+        })
     }
 
     /// The bars of pairs of forks that pay more with a crease between them than either does alone.

@@ -2,6 +2,7 @@
 
 use dashu_ratio::{RBig, Relaxed};
 
+use super::outermost::outermost;
 use crate::{
     fit::{Model, sample::Sample},
     geometry::{Plane, cross, doubled_area, monotone_chain, sides},
@@ -53,6 +54,8 @@ pub(super) struct Lattice<'a> {
     pub samples: Vec<Rank>,
     /// By sample. They add up to 1.
     pub weights: Vec<f64>,
+    /// Under MTP2.
+    pub outermost: Vec<Rank>,
     /// The corners of the support, counter-clockwise.
     pub support: Vec<Point>,
     /// Corners that are left out of it, since each is a twin of a neighbour, and their share of its area.
@@ -108,6 +111,7 @@ impl<'a> Lattice<'a> {
             model,
             samples: order.iter().map(|&at| ranks[at]).collect(),
             weights: order.iter().map(|&at| sample.weights[at]).collect(),
+            outermost: if model == Model::Mtp2 { outermost(&ranks) } else { Vec::new() },
             support: Vec::new(),
             twin_corners: Vec::new(),
             neglected: 0.0,
@@ -120,11 +124,11 @@ impl<'a> Lattice<'a> {
             area_scale,
             rounding: Default::default(),
         };
-        let mut outermost: Vec<Rank> = sample.hull.iter().map(|&at| ranks[at]).collect();
+        let mut corners: Vec<Rank> = sample.hull.iter().map(|&at| ranks[at]).collect();
         if model == Model::Mtp2 {
-            outermost.extend([[0; 2], lattice.last_rank()]);
+            corners.extend([[0; 2], lattice.last_rank()]);
         }
-        lattice.support = lattice.hull(outermost);
+        lattice.support = lattice.hull(corners);
         lattice.rounding = lattice.find_rounding();
         lattice.drop_twin_corners();
         lattice

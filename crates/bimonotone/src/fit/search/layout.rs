@@ -68,11 +68,11 @@ impl<'a> Layout<'a> {
         let ((samples, loads), mut weights) = (distribute(&mesh, options)?, vec![0.0; start.len()]);
         for (at, triangle) in mesh.triangles.iter().enumerate() {
             (0..3).for_each(|corner| {
-                weights[triangle.corners[corner]] += loads[at].sum(|shares| shares[corner])
+                weights[triangle.corners[corner]] += loads[at].sum(|shares| shares[corner], &[])
             });
-            chords[at]
-                .iter()
-                .for_each(|(variable, chord)| weights[*variable] += loads[at].sum(chord.residual()));
+            chords[at].iter().for_each(|(variable, chord)| {
+                weights[*variable] += loads[at].sum(chord.residual(), &[chord.offsets])
+            });
         }
         Ok(Self { mesh, creases, chords, samples, loads, start, weights, is_listed })
     }

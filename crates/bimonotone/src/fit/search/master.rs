@@ -267,8 +267,12 @@ impl Objective for Likelihood<'_> {
     }
 
     fn longest_step(&self, x: &[f64], change: &[f64]) -> f64 {
-        let heights = |x| self.quadrature.patches.iter().flat_map(move |patch| patch.heights(x)).flatten();
-        rising_step(self.layout.peak(x), heights(x).zip(heights(change)))
+        let tiles =
+            self.quadrature.patches.iter().flat_map(|patch| patch.heights(x).zip(patch.heights(change)));
+        rising_step(
+            self.layout.peak(x),
+            tiles.flat_map(|(own, change)| [0, 1, 2].map(|at| (own[at], change[at]))),
+        )
     }
 
     fn judge(&mut self, iterate: &Iterate, residuals: &Residuals) -> Option<f64> {

@@ -7,7 +7,7 @@
 //! 2. finds the best function with these creases ([`master`], on a [`quadrature`], with a [`stiffness`] for each crease
 //!    and constraints along [`ridges`]),
 //! 3. takes the reduced [`costs`] of a larger [`ground`] structure, and extends that by [`pricing`], with new [`stars`],
-//!    [`rays`] and [`forks`], as widely as its [`effort`] says,
+//!    [`rays`], [`forks`] and [`runs`], as widely as its [`effort`] says, and always with the [`outermost`] samples,
 //! 4. moves the creases that pay together ([`selection`], [`ranking`]) into the function, and drops those that it does not
 //!    need for its [`balance`].
 //!
@@ -27,6 +27,7 @@ mod layout;
 mod loads;
 mod master;
 mod mesh;
+mod outermost;
 mod pricing;
 mod progress;
 mod quadrature;
@@ -34,6 +35,7 @@ mod ranking;
 mod rays;
 mod ridges;
 mod rounds;
+mod runs;
 mod selection;
 mod simplify;
 mod stars;

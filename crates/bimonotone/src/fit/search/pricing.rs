@@ -99,6 +99,9 @@ impl<'a> Pricing<'a> {
         if self.mesh.lattice.model == Model::Mtp2 {
             segments.extend(self.rays_and_forks()?);
         }
+        if self.effort.moves_runs {
+            segments.extend(self.moved_runs());
+        }
         Ok(segments)
     }
 

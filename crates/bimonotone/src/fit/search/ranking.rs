@@ -91,6 +91,10 @@ impl Ranking<'_> {
         let mut is_taken: Vec<bool> = (0..nodes.len()).map(|node| node < vertices).collect();
         let samples = order.iter().filter(|entry| nodes[entry.1].is_sample);
         samples.take(intake.samples.of(corners)).for_each(|entry| is_taken[entry.1] = true);
+        if intake.has_outermost {
+            let outermost = self.ground.costs.layout.mesh.lattice.outermost.iter();
+            outermost.filter_map(|&rank| self.ground.node_at(rank)).for_each(|node| is_taken[node] = true);
+        }
         let mut count = 0;
         for (promise, first) in order {
             if count >= intake.nodes.of(corners) || promise <= intake.least_promise {

@@ -53,7 +53,7 @@ pub(super) struct Ray {
 
 /// The rays of one heading.
 pub(super) struct Rays {
-    /// By triangle, line by line.
+    /// By triangle, line by line in rising order.
     pub crossing: Vec<Vec<Ray>>,
     /// Those that end on the boundary at a point of the lattice, each after its rate.
     pub whole: Vec<(f64, Segment)>,
@@ -76,6 +76,9 @@ impl Rays {
             for (at, &source) in line.iter().enumerate() {
                 rays.follow(ground, heading, source, at.checked_sub(1).map(|next| line[next]));
             }
+        }
+        if heading.is_forward {
+            rays.crossing.iter_mut().for_each(|rays| rays.reverse());
         }
         rays
     }

@@ -28,6 +28,8 @@ const COLD_GAIN: f64 = 0.3;
 const WARM_GAIN: f64 = 1e-3;
 /// The share of the tolerance that simplifying the result may lose. The search has the rest.
 const SIMPLIFYING: f64 = 0.2;
+/// A master problem that misses its goal still counts as solved with a gap of this share of the tolerance.
+const HARMLESS_GAP: f64 = 0.05;
 /// A function of this many vertices is turned into a density within a few seconds.
 const QUICKLY_FINISHED: usize = 3000;
 /// What a round takes for each vertex, with its ground structure and its factorisations.
@@ -135,7 +137,8 @@ impl Search<'_> {
             let goal = Goal::for_gain(expected, self.best.likelihood + self.lattice.log_area);
             let optimum = Master::new(&layout, &quadrature).solve(goal, options)?;
             let (variables, solved) = self.advance(&layout, &quadrature, &optimum);
-            if !(optimum.is_solved && solved.likelihood.is_finite()) {
+            let is_solved = optimum.is_solved || optimum.gap < HARMLESS_GAP * self.task.tolerance;
+            if !(is_solved && solved.likelihood.is_finite()) {
                 // Go on from where the solver got to, or else go back and let other draws propose other creases.
                 let has_risen = solved.likelihood.is_finite() && solved.likelihood > self.best.likelihood;
                 if std::mem::replace(&mut is_repeat, !has_risen)
@@ -149,7 +152,11 @@ impl Search<'_> {
                 continue;
             }
             is_repeat = false;
-            if self.progress.record(solved.likelihood, optimum.gap + optimum.unearned) {
+            if self.progress.record(
+                solved.likelihood,
+                optimum.gap + optimum.unearned,
+                layout.mesh.points.len(),
+            ) {
                 self.earlier.push(std::mem::replace(&mut self.best, solved.clone()));
             }
             if self
@@ -177,7 +184,7 @@ impl Search<'_> {
     fn report(&self, options: &Options) -> Result<()> {
         let (mut stage, mut fraction) = (format!("fitting: likelihood {:.6}", self.best.likelihood), 0.0);
         if let Some(shortfall) = self.shortfall() {
-            stage += &format!(", about {shortfall:.0e} short at most");
+            stage += &format!(", estimated shortfall {shortfall:.0e}");
             fraction = shortfall.ln() / self.task.tolerance.ln().min(-1.0);
         }
         options.progress(&stage, fraction)
@@ -219,16 +226,16 @@ impl Search<'_> {
         options: &Options,
     ) -> Result<Function> {
         let (Solved { mut function, least_energy, .. }, expected) = (solved, self.progress.expected);
-        let effort = Effort::new(self.task.model, expected, self.task.tolerance, function.vertices.len());
+        let effort = Effort::new(self.task.model, &self.progress, function.vertices.len());
         let mut ground = Ground::new(costs, &function);
         if !self.pool.is_empty() {
             ground.add(&self.pool, options)?;
             ground.add_ties(options)?;
-            ground.select(PRICING_GAP * expected, options)?;
+            ground.select(effort.curvature, PRICING_GAP * expected, options)?;
         }
         let found = Pricing::new(&ground, &effort, self.rounds as u64, options)?.segments()?;
         ground.add(&found, options)?;
-        if !ground.select(CHOOSING_GAP * expected, options)? {
+        if !ground.select(effort.curvature, CHOOSING_GAP * expected, options)? {
             self.fail();
         }
 

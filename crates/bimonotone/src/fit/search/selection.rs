@@ -18,8 +18,6 @@ use crate::{
     sparse::Symmetric,
 };
 
-/// κ. It is well below 1 since most changes move load between bars that do much the same.
-const CURVATURE: f64 = 0.005;
 /// Each bar is lent a load with which it would have about this rate at the end. So no shift runs off where the bars at hand
 /// cannot balance.
 const USUAL_RATE: f64 = 1e-3;
@@ -32,8 +30,8 @@ const START_IDLENESS: f64 = 1000.0;
 const MAX_STEPS: usize = 60;
 
 impl Ground<'_> {
-    /// Sets the promises and the shifts, to within the duality gap `goal`. Says whether that was met.
-    pub fn select(&mut self, goal: f64, options: &Options) -> Result<bool> {
+    /// Sets the promises and the shifts for this κ, to within the duality gap `goal`. Says whether that was met.
+    pub fn select(&mut self, curvature: f64, goal: f64, options: &Options) -> Result<bool> {
         let (mut variables, mut count) = (Vec::new(), 0);
         for node in &self.nodes {
             variables.push(node.is_inner.then_some(count));
@@ -42,8 +40,15 @@ impl Ground<'_> {
         let bars = self.bars.len().max(1) as f64;
         let (last_product, product) = (goal / bars, (START_GAP * goal).max(LEAST_START_GAP) / bars);
         let (forces, ridge) = (vec![0.0; count], vec![f64::MIN_POSITIVE; count]);
-        let mut balance =
-            Balance { singles: (0..count).collect(), forces, ridge, goal, steps: 0, is_solved: false };
+        let mut balance = Balance {
+            singles: (0..count).collect(),
+            forces,
+            ridge,
+            curvature,
+            goal,
+            steps: 0,
+            is_solved: false,
+        };
         let mut iterate = Iterate { x: vec![0.0; count], slacks: Vec::new(), multipliers: Vec::new() };
         let mut constraints = Constraints::default();
         for bar in &self.bars {
@@ -56,8 +61,8 @@ impl Ground<'_> {
                 balance.forces[variable] += (bar.present + last_product / USUAL_RATE) * factor;
                 balance.ridge[variable] += last_product * (span[0] * span[0] + span[1] * span[1]);
             }
-            let offset = bar.price.rate() - CURVATURE * bar.present;
-            constraints.push(terms, Constraint { offset, softness: CURVATURE, is_equation: false });
+            let offset = bar.price.rate() - curvature * bar.present;
+            constraints.push(terms, Constraint { offset, softness: curvature, is_equation: false });
             let load = bar.present.max((product / START_IDLENESS).sqrt());
             iterate.multipliers.push(load);
             iterate.slacks.push(product / load);
@@ -67,7 +72,7 @@ impl Ground<'_> {
             node.shift = variable.map_or([0.0; 2], |at| [iterate.x[at], iterate.x[at + 1]]);
         }
         for ((bar, load), rate) in self.bars.iter_mut().zip(iterate.multipliers).zip(iterate.slacks) {
-            bar.promise = CURVATURE * load / rate;
+            bar.promise = curvature * load / rate;
         }
         Ok(balance.is_solved)
     }
@@ -80,6 +85,7 @@ struct Balance {
     forces: Vec<f64>,
     /// A node may be out of balance by this times its shift, which matters only if all its bars are in line.
     ridge: Vec<f64>,
+    curvature: f64,
     goal: f64,
     steps: usize,
     is_solved: bool,
@@ -104,7 +110,7 @@ impl Objective for Balance {
     }
 
     fn judge(&mut self, _: &Iterate, residuals: &Residuals) -> Option<f64> {
-        let misfit = residuals.feasibility.iter().map(|misfit| misfit * misfit).sum::<f64>() / CURVATURE;
+        let misfit = residuals.feasibility.iter().map(|misfit| misfit * misfit).sum::<f64>() / self.curvature;
         self.is_solved = residuals.complementarity + misfit <= self.goal;
         self.steps += 1;
         (!self.is_solved && self.steps < MAX_STEPS).then_some(self.goal / 2.0)

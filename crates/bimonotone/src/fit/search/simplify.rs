@@ -1,7 +1,8 @@
 //! From the function of a search to a tent with few cells.
 //!
 //! Each crease is charged about the same for being there, whatever its stress, so those that earn less than that vanish.
-//! The rest are solved once more, tightly and free of charge.
+//! The rest are solved once more, tightly and free of charge. A crease that is too weak to see may hold up strong ones, so a
+//! solve without it can lose much. The function before that solve then stands.
 
 use super::{
     cells::Tent,
@@ -39,7 +40,8 @@ pub(super) fn simplify(
     let mut best: Option<Tent> = None;
     for share in CHARGES {
         let charge = share * allowance / (CREASES_PER_VERTEX * function.vertices.len() as f64);
-        let tent = Tent::new(lattice, &thinned(lattice, function.clone(), charge, options)?, options)?;
+        let tent =
+            Tent::new(lattice, &thinned(lattice, function.clone(), charge, enough, options)?, options)?;
         best = best.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
         if best.as_ref().is_some_and(|best| best.likelihood >= enough) {
             break;
@@ -48,23 +50,33 @@ pub(super) fn simplify(
     Ok(best)
 }
 
-fn thinned(lattice: &Lattice, mut function: Function, charge: f64, options: &Options) -> Result<Function> {
-    let mut is_first = true;
+/// The function without the creases that earn less than the charge, as far as its likelihood stays `enough`.
+fn thinned(
+    lattice: &Lattice,
+    mut function: Function,
+    charge: f64,
+    enough: f64,
+    options: &Options,
+) -> Result<Function> {
+    // The least likelihood that the next solve may have. The first has all creases, and always counts.
+    let mut least: Option<f64> = None;
     // Gives the share of the creases that went.
     let mut solve = |charge: f64| -> Result<f64> {
         let layout = Layout::new(lattice, &function, options)?;
-        let quadrature = Quadrature::new(
-            &layout,
-            [&layout.start; 2],
-            if is_first { FIRST_ERROR.max(charge) } else { LAST_ERROR },
-        );
+        let error = if least.is_some() { LAST_ERROR } else { FIRST_ERROR.max(charge) };
+        let quadrature = Quadrature::new(&layout, [&layout.start; 2], error);
         let mut master = Master::new(&layout, &quadrature);
-        if !std::mem::take(&mut is_first) {
+        if least.is_some() {
             master.keep_to_listed();
         }
         master.charge(charge);
         let optimum = master.solve(Goal::for_charge(charge * layout.creases.len() as f64), options)?;
-        if optimum.variables.iter().all(|value| value.is_finite()) {
+        let likelihood = quadrature.likelihood(&layout, &optimum.variables) - lattice.log_area;
+        if least.is_some_and(|least| likelihood < least) {
+            return Ok(0.0);
+        }
+        least = Some(if likelihood >= enough { enough } else { f64::NEG_INFINITY });
+        if likelihood.is_finite() {
             function = optimum.function(&layout, &optimum.variables);
         }
         function.creases.retain(|crease| crease.stress > 0.0);

@@ -10,7 +10,7 @@ use super::{
     pricing::{Pricing, keep_least},
     rays::HEADINGS,
 };
-use crate::{error::Result, fit::Model};
+use crate::{error::Result, fit::Model, parallel::map_in_chunks};
 
 /// So many samples are tried in each triangle, and the second number more among all, by how many each holds.
 const SAMPLES_EACH: usize = 4;
@@ -60,6 +60,10 @@ impl Pricing<'_> {
             })
         })?;
         keep_least(&mut stars, self.effort.samples.of(self.ground.vertices()), |star| star.rate);
+        stars.extend(map_in_chunks(&lattice.outermost, self.options, |&rank| {
+            let point = lattice.point(rank);
+            self.star(point, self.mesh.site(&point, 0), None)
+        })?);
         Ok(stars.iter().flat_map(Star::segments).collect())
     }
 
