@@ -83,7 +83,7 @@ impl Patch {
         let highest = own.corners.iter().map(|&corner| at[corner]).fold(f64::MIN, f64::max);
         let most_mass =
             own.area / 2.0 * (highest + sizes.iter().map(|size| size.0).sum::<f64>()).min(peak).exp();
-        let cuts = sizes.iter().take_while(|size| most_mass * size.0 * size.0 > error);
+        let cuts = sizes.iter().take_while(|size| error == 0.0 || most_mass * size.0 * size.0 > error);
         let tiles =
             tiles(cuts.take(if error > 0.0 { MOST_CUTS } else { usize::MAX }).map(|size| size.1), own.area);
         let variables: Vec<usize> =
@@ -196,6 +196,11 @@ impl Quadrature {
         let (count, peak) = (layout.mesh.triangles.len(), layout.peak(at));
         let patch = |triangle| Patch::new(layout, triangle, [at, &stresses], peak, error / count as f64);
         Self { patches: (0..count).map(patch).collect() }
+    }
+
+    /// About the most products in a Hessian without error: k chords may make k²/2 tiles, each with k²/2 entries.
+    pub fn exact_work(layout: &Layout) -> f64 {
+        layout.chords.iter().map(|chords| (chords.len() as f64).powi(4) / 4.0).sum()
     }
 
     /// The derivative of the integral by each variable.

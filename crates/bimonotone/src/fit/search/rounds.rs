@@ -30,6 +30,8 @@ const WARM_GAIN: f64 = 1e-3;
 const SIMPLIFYING: f64 = 0.2;
 /// A master problem that misses its goal still counts as solved with a gap of this share of the tolerance.
 const HARMLESS_GAP: f64 = 0.05;
+/// A master problem that runs off is solved again on the exact integral, unless a step would take more than so many products.
+const MOST_EXACT_WORK: f64 = 1e7;
 /// A function of this many vertices is turned into a density within a few seconds.
 const QUICKLY_FINISHED: usize = 3000;
 /// What a round takes for each vertex, with its ground structure and its factorisations.
@@ -75,6 +77,16 @@ struct Solved {
     likelihood: f64,
     /// A crease with less energy owes its stress to the early stop of the solver.
     least_energy: f64,
+}
+
+/// One solution of a master problem.
+struct Attempt {
+    quadrature: Quadrature,
+    optimum: Optimum,
+    /// Where the step towards it ends, and the function there.
+    variables: Vec<f64>,
+    solved: Solved,
+    is_sound: bool,
 }
 
 struct Search<'a> {
@@ -132,13 +144,14 @@ impl Search<'_> {
             options.check_cancel()?;
             budget.require("this fit", BYTES_PER_VERTEX * function.vertices.len() as f64)?;
             self.rounds += 1;
-            let (layout, expected) = (Layout::new(self.lattice, &function, options)?, self.progress.expected);
-            let quadrature = Quadrature::new(&layout, [&layout.start; 2], expected);
-            let goal = Goal::for_gain(expected, self.best.likelihood + self.lattice.log_area);
-            let optimum = Master::new(&layout, &quadrature).solve(goal, options)?;
-            let (variables, solved) = self.advance(&layout, &quadrature, &optimum);
-            let is_solved = optimum.is_solved || optimum.gap < HARMLESS_GAP * self.task.tolerance;
-            if !(is_solved && solved.likelihood.is_finite()) {
+            let layout = Layout::new(self.lattice, &function, options)?;
+            let mut attempt = self.attempt(&layout, self.progress.expected, options)?;
+            // A quadrature that does not follow the weak columns may promise a gain without bound.
+            if !attempt.solved.likelihood.is_finite() && Quadrature::exact_work(&layout) < MOST_EXACT_WORK {
+                attempt = self.attempt(&layout, 0.0, options)?;
+            }
+            let Attempt { quadrature, optimum, variables, solved, is_sound } = attempt;
+            if !is_sound {
                 // Go on from where the solver got to, or else go back and let other draws propose other creases.
                 let has_risen = solved.likelihood.is_finite() && solved.likelihood > self.best.likelihood;
                 if std::mem::replace(&mut is_repeat, !has_risen)
@@ -172,6 +185,22 @@ impl Search<'_> {
         Ok(Stop::Stalled)
     }
 
+    /// Solves the master problem on a quadrature with this error.
+    fn attempt(&self, layout: &Layout, error: f64, options: &Options) -> Result<Attempt> {
+        let quadrature = Quadrature::new(layout, [&layout.start; 2], error);
+        let goal = Goal::for_gain(self.progress.expected, self.best.likelihood + self.lattice.log_area);
+        let optimum = Master::new(layout, &quadrature).solve(goal, options)?;
+        let (variables, solved) = self.advance(layout, &quadrature, &optimum, FINER * error);
+        let is_solved = optimum.is_solved || optimum.gap < HARMLESS_GAP * self.task.tolerance;
+        Ok(Attempt {
+            is_sound: is_solved && solved.likelihood.is_finite(),
+            quadrature,
+            optimum,
+            variables,
+            solved,
+        })
+    }
+
     fn fail(&mut self) {
         self.failures += 1;
         self.progress.forget();
@@ -190,10 +219,17 @@ impl Search<'_> {
         options.progress(&stage, fraction)
     }
 
-    /// Steps towards an optimum, as far as the quadrature that it was found on is right. Also gives the variables there.
-    fn advance(&self, layout: &Layout, quadrature: &Quadrature, optimum: &Optimum) -> (Vec<f64>, Solved) {
+    /// Steps towards an optimum, as far as the quadrature that it was found on is right, by one with this error. Also gives
+    /// the variables there.
+    fn advance(
+        &self,
+        layout: &Layout,
+        quadrature: &Quadrature,
+        optimum: &Optimum,
+        error: f64,
+    ) -> (Vec<f64>, Solved) {
         let (expected, ends) = (self.progress.expected, [&layout.start[..], &optimum.variables]);
-        let finer = Quadrature::new(layout, [ends[1], ends[0]], FINER * expected);
+        let finer = Quadrature::new(layout, [ends[1], ends[0]], error);
         let mix = |from: f64, to: f64, step: f64| from * (1.0 - step) + to * step;
         let towards = |step: f64| -> Vec<f64> {
             ends[0].iter().zip(ends[1]).map(|(&from, &to)| mix(from, to, step)).collect()

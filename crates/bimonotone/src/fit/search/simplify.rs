@@ -2,7 +2,7 @@
 //!
 //! Each crease is charged about the same for being there, whatever its stress, so those that earn less than that vanish.
 //! The rest are solved once more, tightly and free of charge. A crease that is too weak to see may hold up strong ones, so a
-//! solve without it can lose much. The function before that solve then stands.
+//! solve without it can lose much. An earlier function then stands.
 
 use super::{
     cells::Tent,
@@ -40,28 +40,31 @@ pub(super) fn simplify(
     let mut best: Option<Tent> = None;
     for share in CHARGES {
         let charge = share * allowance / (CREASES_PER_VERTEX * function.vertices.len() as f64);
-        let tent =
-            Tent::new(lattice, &thinned(lattice, function.clone(), charge, enough, options)?, options)?;
-        best = best.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
-        if best.as_ref().is_some_and(|best| best.likelihood >= enough) {
-            break;
+        for function in thinned(lattice, function, charge, enough, options)?.iter().rev() {
+            let tent = Tent::new(lattice, function, options)?;
+            best = best.into_iter().chain(tent).max_by(|a, b| a.likelihood.total_cmp(&b.likelihood));
+            if best.as_ref().is_some_and(|best| best.likelihood >= enough) {
+                return Ok(best);
+            }
         }
     }
     Ok(best)
 }
 
-/// The function without the creases that earn less than the charge, as far as its likelihood stays `enough`.
+/// Functions with ever fewer of the creases that earn less than the charge, as far as the likelihood stays `enough`.
 fn thinned(
     lattice: &Lattice,
-    mut function: Function,
+    function: &Function,
     charge: f64,
     enough: f64,
     options: &Options,
-) -> Result<Function> {
+) -> Result<Vec<Function>> {
+    let mut stages: Vec<Function> = Vec::new();
     // The least likelihood that the next solve may have. The first has all creases, and always counts.
     let mut least: Option<f64> = None;
     // Gives the share of the creases that went.
     let mut solve = |charge: f64| -> Result<f64> {
+        let mut function = stages.last().unwrap_or(function).clone();
         let layout = Layout::new(lattice, &function, options)?;
         let error = if least.is_some() { LAST_ERROR } else { FIRST_ERROR.max(charge) };
         let quadrature = Quadrature::new(&layout, [&layout.start; 2], error);
@@ -82,7 +85,9 @@ fn thinned(
         function.creases.retain(|crease| crease.stress > 0.0);
         let before = function.creases.len();
         function.tidy(lattice);
-        Ok((before - function.creases.len()) as f64 / before.max(1) as f64)
+        let gone = before - function.creases.len();
+        stages.push(function);
+        Ok(gone as f64 / before.max(1) as f64)
     };
     for _ in 0..MOST_CHARGED_SOLVES {
         if solve(charge)? < SETTLED {
@@ -94,5 +99,5 @@ fn thinned(
             break;
         }
     }
-    Ok(function)
+    Ok(stages)
 }
