@@ -10,6 +10,8 @@ const MANY_VERTICES: usize = 1200;
 const SURPRISE: f64 = 3.0;
 /// From the first round on that gains less than this many times the tolerance, the search is *late*.
 const LATE: f64 = 3.0;
+/// A tolerance above this makes it late no sooner, since late rounds cost more, and a looser fit must not be slower.
+const LOOSE: f64 = 1e-3;
 /// From round to round, the gain that is expected falls and rises at most by these factors. One poor round says little.
 const FALL: f64 = 4.0;
 const RISE: f64 = 2.0;
@@ -56,7 +58,7 @@ impl Progress {
             let is_surprise = |last: &f64| gain > SURPRISE * last && gain > self.tolerance / 2.0;
             self.surprises += usize::from(self.gains.last().is_some_and(is_surprise));
             self.window = WINDOW + self.surprises.min(WINDOW) - usize::from(vertices >= MANY_VERTICES);
-            self.is_late |= gain < LATE * self.tolerance;
+            self.is_late |= gain < LATE * self.tolerance.min(LOOSE);
             // A round that has lost what an earlier one had is as far from rest as one that has gained as much.
             self.gains.push(if is_best { gain.max(0.0) } else { -gain });
         }
