@@ -189,6 +189,7 @@ fn gains_that_are_hard_to_see_are_found() {
         ("anes-population", Model::Mtp2, -4.00609918),
         ("wine", Model::Mtp2, -6.22021479),
         ("wine-proline", Model::Mtp2, -9.58533240),
+        ("seven-levels", Model::LogConcave, -5.18254758),
         ("nuclei", Model::Mtp2, 7.19580812),
     ] {
         let report = fit(&data(name), model).report().clone();

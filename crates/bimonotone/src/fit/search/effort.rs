@@ -3,7 +3,7 @@
 //! The numbers were tuned on normal samples, on pairs of real columns and on uneven weights. Smaller ones cost rounds, and
 //! far smaller ones let a search stop short. Larger ones only make a round slower.
 
-use super::progress::Progress;
+use super::progress::{MANY_VERTICES, Progress};
 use crate::fit::Model;
 
 /// A count that grows with the function.
@@ -66,8 +66,8 @@ pub(super) struct Effort {
 
 /// Under log-concavity a new corner pays by itself, until a round gains less than this.
 const POOL_PAYS: f64 = 2e-5;
-/// Late rounds are thorough if the function has few vertices, and under MTP2 also if they gain less than the second number.
-/// Otherwise new corners pay all over the function.
+/// Late rounds are thorough if the function has few vertices, or they gain less than the second number. Otherwise new
+/// corners pay all over the function. Under log-concavity they do so to the end if there are many.
 const FEW_VERTICES: usize = 200;
 const FINE: f64 = 1e-5;
 /// κ is well below 1 since most changes move load between bars that do much the same. The finest gains come from bars that
@@ -88,7 +88,8 @@ impl Effort {
     /// For the next round, on a function with so many vertices.
     pub fn new(model: Model, progress: &Progress, vertices: usize) -> Self {
         let (usual, is_fine) = (Self::usual(model, progress.expected), progress.expected < FINE);
-        match progress.is_late && (vertices < FEW_VERTICES || is_fine && model == Model::Mtp2) {
+        let is_even = model == Model::LogConcave && vertices >= MANY_VERTICES;
+        match progress.is_late && (vertices < FEW_VERTICES || is_fine && !is_even) {
             true if is_fine => Self { curvature: FINE_CURVATURE, ..usual.thorough(model, vertices) },
             true => usual.thorough(model, vertices),
             false => usual,

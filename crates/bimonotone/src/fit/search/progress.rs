@@ -4,7 +4,7 @@
 /// 0.84 of the last; most gain about 0.6.
 const WINDOW: usize = 4;
 /// A function with this many vertices gains in so many places at once that its gains are even, and one round less will do.
-const MANY_VERTICES: usize = 1200;
+pub(super) const MANY_VERTICES: usize = 1200;
 /// A round that gains this many times what the one before did shows that pricing overlooks things. Each such *surprise*
 /// lengthens the window by a round, up to twice its length.
 const SURPRISE: f64 = 3.0;
