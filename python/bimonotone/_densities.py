@@ -90,7 +90,7 @@ class _Distribution:
     def plot(self, ax: Axes | None = None, *, data: Table | None = None, **style: Unpack[Style]) -> Axes:
         """Draws the picture of `draw` on matplotlib's axes, by default the current ones, and returns those.
 
-        Contours and curves have labels, so `legend()` on the axes gives a key.
+        Quantile curves get a key. `legend()` on the axes replaces it by one that has the contours too.
         """
         shown, settings, is_smoothed = self._plot_of(data, style)
         layers = json.loads(self._native.layers(shown, settings, is_smoothed))

@@ -128,10 +128,11 @@ def mtp2_test(
     """Tests whether the dependence is MTP2, given log-concavity. A small p-value speaks against it.
 
     The statistic is what MTP2 costs in mean log-likelihood. It is compared with that of `replicates` data sets in which y
-    is shuffled. The other keywords are those of `fit`; weights must be whole numbers.
+    is shuffled. The other keywords are those of `fit`; weights must be whole numbers. If the time limit comes first, it
+    warns, and the result has fewer `replicates`.
     """
     resources, count = Limits(threads, memory, time_limit).resources(), natural(replicates, "replicates")
-    return Mtp2Test(*observe(data, **reading).test(resources, count, seed_from(seed)), count)
+    return Mtp2Test(*observe(data, **reading).test(resources, count, seed_from(seed)))
 
 
 def load_fit(path: Path) -> Density:

@@ -10,6 +10,9 @@ from ._errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A sample in the key is this many font sizes long, which shows two periods of each pattern of dashes.
+_KEY_LENGTH = 3.5
+
 
 class Style(TypedDict, total=False):
     """The keywords of `draw` and `plot`. They are the program's flags for pictures."""
@@ -82,8 +85,17 @@ def draw_on(
         places, radii = zip(*layers["dots"], strict=True)
         x, y = in_units(places).T
         ax.scatter(x, y, s=(2 * np.array(radii)) ** 2, c="#1a1a1a", linewidths=0, zorder=3)
-    for label, curve in layers["curves"]:
-        ax.plot(*in_units(curve).T, color="#d55e00", linewidth=1.3, zorder=4, label=label)
+    for curve in layers["curves"]:
+        stroke = curve["stroke"]
+        ax.plot(
+            *in_units(curve["spots"]).T,
+            color=tuple(np.array(stroke["colour"]) / 255),
+            linewidth=stroke["width"],
+            linestyle=(0, stroke["pattern"]) if stroke["pattern"] else "solid",
+            dash_capstyle="round",
+            zorder=4,
+            label=curve["label"],
+        )
     # Users' text is no formula.
     ax.set_xlabel(layers["labels"][0], parse_math=False)
     ax.set_ylabel(layers["labels"][1], parse_math=False)
@@ -98,4 +110,7 @@ def draw_on(
         ax.set_xlim(style["xlim"])
     if "ylim" in style:
         ax.set_ylim(style["ylim"])
+    # Nothing else tells the curves apart. A later `legend()` replaces this key.
+    if layers["curves"]:
+        ax.legend(handles=ax.lines[-len(layers["curves"]) :], handlelength=_KEY_LENGTH, fontsize="small")
     return ax

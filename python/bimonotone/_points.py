@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, Literal, SupportsIndex
+from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import note
@@ -14,6 +14,8 @@ from ._values import Exact, Path, exact, natural
 
 #: Points that are fetched at a time. Ctrl-C is seen in between.
 _BLOCK = 4096
+
+_Rows: TypeAlias = list[tuple[str, str]]
 
 
 class Picture:
@@ -55,7 +57,7 @@ class Configuration:
         return self._native.hull()
 
     def lattice(self) -> Configuration:
-        """All integer points of the hull, ordered by y, then x."""
+        """All integer points of the hull, ordered by y, then x. On a plane in space, all their coordinates are whole."""
         return Configuration(self._native.lattice())
 
     def draw(self, *, labels: bool = False) -> Picture:
@@ -86,17 +88,19 @@ class Configuration:
     def _repr_svg_(self) -> str | None:
         return self.draw(labels=len(self) <= 100)._repr_svg_() if len(self) <= 10_000 else None
 
-    def __getstate__(self) -> list[tuple[str, str]]:
-        return list(self._texts())
+    def __getstate__(self) -> _Rows | tuple[_Rows, list[list[str]]]:
+        rows, others = list(self._texts()), self._native.other_coordinates()
+        return (rows, others) if others else rows
 
-    def __setstate__(self, rows: list[tuple[str, str]]) -> None:
-        self._native = read(rows).configuration()
+    def __setstate__(self, state: _Rows | tuple[_Rows, list[list[str]]]) -> None:
+        rows, others = state if isinstance(state, tuple) else (state, [])
+        self._native = read(rows).configuration().in_space(others)
 
 
 def configuration_of(data: _native.Data) -> Configuration:
     native = data.configuration()
     if repeats := native.repeats():
-        note(f"repeated points were merged with their first copies: {repeats}")
+        note(f"repeated points were merged with their first copies: {repeats}; TOPCOM would count them apart")
     return Configuration(native)
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from . import _native
 from ._errors import LimitError
 from ._families import Family
+from ._values import Limits
 
 _Result = TypeVar("_Result")
 
@@ -41,22 +42,27 @@ _PROCESS = _Process()
 
 
 def run_task(function: Callable[..., _Result], family: Family, *arguments: Any) -> _Result:
-    """Calls `function` on the family, held to one thread by default, and to that thread's share of the worker's memory."""
+    """Calls `function` on the family, within the limits of `run_within`."""
+    return run_within(family._limits, lambda limits: function(family._within(limits), *arguments))
+
+
+def run_within(limits: Limits, work: Callable[[Limits], _Result]) -> _Result:
+    """Does some work, held to one thread by default, and to that thread's share of the worker's memory."""
     from distributed import get_worker
 
-    worker, limits = get_worker(), replace(family._limits, threads=family._limits.threads or 1)
+    worker, limits = get_worker(), replace(limits, threads=limits.threads or 1)
     limit, threads = worker.memory_manager.memory_limit, worker.state.nthreads
     with _PROCESS.task(worker.monitor.get_process_memory) as idle:
         share = max(int(_USABLE * limit - idle) // threads, 1) if limit else None
         if share is None or (
             limits.memory is not None and _native.Resources.parse_size(str(limits.memory)) <= share
         ):
-            return function(family._within(limits), *arguments)
+            return work(limits)
         try:
-            return function(family._within(replace(limits, memory=share)), *arguments)
+            return work(replace(limits, memory=share))
         except LimitError as error:
             cause, _, way_out = str(error).partition("; ")
-            # The family's own `memory` is no way out here.
+            # The caller's own `memory` is no way out here.
             if not (way_out.startswith("raise") and "memory" in way_out):
                 raise
             raise LimitError(

@@ -8,10 +8,13 @@ After an error or Ctrl-C, the tasks that have not begun are cancelled, but Dask 
 from __future__ import annotations
 
 import sys
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import asdict, dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -22,8 +25,8 @@ from ._points import grid
 from ._reports import Sizes, grid_sizes
 from ._subdivisions import Subdivision
 from ._tables import Table
-from ._values import natural, seed_from
-from ._workers import run_task
+from ._values import Limits, Size, natural, seed_from
+from ._workers import run_task, run_within
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -40,6 +43,8 @@ _TASKS_FOR_A_THREAD = 2
 _SHARDS_IN_MEMORY = _TASKS_FOR_A_THREAD + 2
 #: Seconds between looks for new workers. A batch system takes longer than that to start one.
 _LOOK_EVERY = 1.0
+#: Seconds in which a result that is ready can still be fetched, once the time is up.
+_LEAST_WAIT = 0.01
 
 
 def count(family: Family, client: Client | None = None, *, shards: int = 64) -> int:
@@ -111,29 +116,62 @@ def mtp2_test(
     *,
     seed: int | None = None,
     flip: str | None = None,
+    threads: int | None = None,
+    memory: Size | None = None,
+    time_limit: float | None = None,
     **reading: Any,
 ) -> _fits.Mtp2Test:
-    """As `bimonotone.mtp2_test`, with one task for each replicate. A seed gives the same p-value either way."""
+    """As `bimonotone.mtp2_test`, with one task for each replicate. A seed gives the same p-value either way.
+
+    `time_limit` is for the whole test, and `memory` for each task.
+    """
+    limits, start = Limits(threads, memory, time_limit), time.monotonic()
     if client is None:
-        return _fits.mtp2_test(data, replicates, seed=seed, flip=flip, **reading)
+        return _fits.mtp2_test(data, replicates, seed=seed, flip=flip, **asdict(limits), **reading)
     observations = _fits.observe(data, flip=flip, **reading)
-    plan = natural(replicates, "replicates"), seed_from(seed)
-    statistic = _native.Permutations(observations, *plan).statistic()
+    count, seed = natural(replicates, "replicates"), seed_from(seed)
+    statistic = _native.Permutations(observations, count, seed).statistic(limits.resources())
     x, y, weights = map(list, zip(*observations.rows(), strict=True))
     letters = dict(zip(observations.names(), "xy", strict=True))
-    replicate = partial(
-        _reaches, {"x": x, "y": y}, weights, flip and letters.get(flip, flip), plan, statistic
-    )
-    outcomes = list(_results(client, replicate, ((index,) for index in range(plan[0]))))
-    return _fits.Mtp2Test(statistic, _native.Permutations.p_value(outcomes), plan[0])
+    test = _Test({"x": x, "y": y}, weights, flip and letters.get(flip, flip), count, seed, statistic, limits)
+
+    def in_time(future: Any) -> bool | None:
+        import distributed
+
+        try:
+            left = None if time_limit is None else max(start + time_limit - time.monotonic(), _LEAST_WAIT)
+            return cast("bool", future.result(timeout=left))
+        except distributed.TimeoutError:
+            return None
+
+    outcomes: list[bool] = []
+    with closing(_results(client, test.reaches, ((index,) for index in range(count)), fetch=in_time)) as results:
+        outcomes.extend(map(bool, takewhile(lambda outcome: outcome is not None, results)))
+    if not outcomes:
+        raise LimitError(f"this needs more than the time limit of {time_limit} s; raise time_limit")
+    if len(outcomes) < count:
+        note(_native.Permutations.cut_short(len(outcomes), count))
+    return _fits.Mtp2Test(statistic, _native.Permutations.p_value(outcomes), len(outcomes))
 
 
-def _reaches(
-    columns: Table, weights: list[str], flip: str | None, plan: tuple[int, int], statistic: float, index: int
-) -> bool:
-    return _native.Permutations(_fits.observe(columns, weights=weights, flip=flip), *plan).reaches(
-        index, statistic
-    )
+@dataclass(frozen=True)
+class _Test:
+    """What a worker needs for any one replicate."""
+
+    columns: Table
+    weights: list[str]
+    flip: str | None
+    replicates: int
+    seed: int
+    statistic: float
+    limits: Limits
+
+    def reaches(self, index: int) -> bool | None:
+        observations = _fits.observe(self.columns, weights=self.weights, flip=self.flip)
+        test = _native.Permutations(observations, self.replicates, self.seed)
+        # The caller keeps the time.
+        limits = replace(self.limits, time_limit=None)
+        return run_within(limits, lambda own: test.reaches(own.resources(), index, self.statistic))
 
 
 def _shards(number: int) -> Iterator[tuple[int, int]]:
@@ -184,7 +222,7 @@ def _results(
     *,
     paced: bool = False,
     fetch: Callable[[Any], _Result] = methodcaller("result"),
-) -> Iterator[_Result]:
+) -> Generator[_Result, None, None]:
     """The results in order. If `paced`, only as many tasks are under way as keep the present workers busy."""
     import distributed
 

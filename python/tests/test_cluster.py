@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import bimonotone as bm
+import numpy as np
 import pytest
 from bimonotone import cluster
 from distributed import Client, KilledWorker, LocalCluster
@@ -46,6 +47,13 @@ def test_a_seed_gives_the_same_p_value_on_a_cluster(running):
     settings = {"replicates": 15, "seed": 3, "flip": "y", "weights": [1, 2, 1, 1, 1, 1, 3, 1, 1]}
     alone = bm.mtp2_test(data, **settings)
     assert cluster.mtp2_test(data, running[0], **settings) == alone and 1 / 16 < alone.pvalue < 1
+
+
+def test_a_test_on_a_cluster_keeps_to_its_limits(running):
+    data, limits = np.random.RandomState(1).normal(size=(12, 2)), {"threads": 1, "memory": "1G"}
+    with pytest.warns(bm.Note, match="of 2000 replicates"):
+        test = cluster.mtp2_test(data, running[0], 2000, seed=1, time_limit=8, **limits)
+    assert test == cluster.mtp2_test(data, None, test.replicates, seed=1, **limits)
 
 
 def test_tables_regular_counts_and_lists_spread(running):

@@ -1,4 +1,6 @@
 import pickle
+import io
+import warnings
 from pathlib import Path
 
 import bimonotone as bm
@@ -7,11 +9,13 @@ import pandas as pd
 import pytest
 from bimonotone.sklearn import DensityEstimator
 from matplotlib.figure import Figure
+from pypdf import PdfReader
 from scipy import integrate
 from sklearn.base import clone
 from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
 CARS = pd.read_csv(Path(__file__).parents[2] / "docs" / "cars.csv")
 
@@ -78,6 +82,49 @@ def test_the_estimator_follows_scikit_learn():
     plain = clone(estimator).fit(CARS)
     assert scaled == pytest.approx(plain.score_samples(CARS) + np.log(CARS.std(ddof=0)).sum(), abs=0.02)
     assert plain.sample(1, random_state=0).shape == (1, 2)
+
+
+def test_the_estimator_works_by_position():
+    frame = CARS.set_axis(["y", "x"], axis=1)
+    estimator, plain = DensityEstimator().fit(frame), DensityEstimator().fit(CARS.to_numpy())
+    assert list(estimator.feature_names_in_) == ["y", "x"] and not hasattr(plain, "feature_names_in_")
+    with pytest.warns(UserWarning, match="feature names"):
+        assert estimator.score(frame) == estimator.score(frame.to_numpy()) == plain.score(CARS.to_numpy())
+    assert (estimator.sample(5, 1) == plain.sample(5, 1)).all()
+    for wrong, cause in [(frame[["x", "y"]], "order"), (frame.where(frame > 4), "NaN")]:
+        with pytest.raises(ValueError, match=cause):
+            estimator.score(wrong)
+    exact, weights = estimator.set_params(smooth=False), pd.Series([2, 0], index=[7, 3])
+    rows = pd.DataFrame({"y": [15, 99], "x": [40, 0]})
+    assert exact.score(rows, sample_weight=weights) == 2 * exact.score(rows[:1])
+
+
+def test_the_estimator_passes_the_checks_that_two_columns_allow():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        results = check_estimator(DensityEstimator("log-concave"), on_fail=None)
+
+    def causes(error):
+        return "" if error is None else str(error) + causes(error.__cause__ or error.__context__)
+
+    failed = {found["check_name"]: causes(found["exception"]) for found in results if found["status"] == "failed"}
+    assert {name: cause for name, cause in failed.items() if "two columns" not in cause} == {}
+    assert sum(found["status"] == "passed" for found in results) >= 15
+
+
+def test_matplotlib_tells_the_curves_apart(density):
+    ax = density.plot(Figure().subplots(), quantiles=[0.9, 0.1, 0.5])
+    key = ax.get_legend()
+    assert len({line.get_color() for line in key.get_lines()}) == 3
+    for sample, label in zip(key.get_lines(), key.get_texts(), strict=True):
+        [curve] = [line for line in ax.lines if line.get_color() == sample.get_color()]
+        speeds, values = curve.get_data()
+        assert values == pytest.approx(density.conditional_ppf(float(label.get_text()[4:]), speeds))
+
+
+def test_text_in_a_pdf_is_text(density):
+    pdf = PdfReader(io.BytesIO(density.draw(quantiles=[0.5], title="Größe (速度)").render("pdf")))
+    assert all(text in pdf.pages[0].extract_text() for text in ["Größe (速度)", "q = 0.5", "dist", "95%"])
 
 
 def test_both_models_come_in_one_call():

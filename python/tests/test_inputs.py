@@ -1,3 +1,6 @@
+import pickle
+import subprocess
+import sys
 import io
 import math
 from collections import namedtuple
@@ -129,3 +132,20 @@ def test_a_density_reads_points_as_its_fit_did():
     for named in [{"y": 40, "x": 15}, {"Dist": 40, "velocity": 15}, {"a": 15, "b": 40}]:
         assert density.pdf(named) == density.pdf([15, 40])
     assert np.isnan(density.pdf(np.ma.array([[2, 5]], mask=True))).all()
+
+
+def test_a_plane_in_space_keeps_its_lattice_through_a_pickle():
+    with pytest.warns(bm.Note, match="plane in space"):
+        face = bm.points([[5, -1, -1, -1], [-1, 5, -1, -1], [-1, -1, -1, 2]])
+    assert len(pickle.loads(pickle.dumps(face)).lattice()) == 16
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells what is charged")
+def test_a_read_only_map_is_not_charged_as_data():
+    script = """
+import mmap, resource, bimonotone
+held = mmap.mmap(-1, 8 << 30, mmap.MAP_PRIVATE, mmap.PROT_READ)
+resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+print(bimonotone.subdivisions("3x4").count())
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "34152\n"

@@ -60,7 +60,7 @@ impl InputArgs {
                     "--lattice changes the points, so give their heights in a file of their own".into(),
                 ));
             }
-            (data, heights) => (self.finish(self.file.reader().configuration_of(data.points)?)?, heights),
+            (data, heights) => (self.finish(self.file.reader().configuration_of(data)?)?, heights),
         };
         Ok(Tent::new(&configuration, heights.into_iter().map(|height| if lower { -height } else { height }))?)
     }
@@ -69,10 +69,12 @@ impl InputArgs {
         match configuration.repeats() {
             _ if self.lattice => return Ok(configuration.lattice()?),
             0 => {}
-            1 => console::note("1 repeated point was merged with its first copy"),
-            repeats => {
-                console::note(&format!("{repeats} repeated points were merged with their first copies"))
+            1 => {
+                console::note("1 repeated point was merged with its first copy; TOPCOM would count it apart")
             }
+            repeats => console::note(&format!(
+                "{repeats} repeated points were merged with their first copies; TOPCOM would count them apart"
+            )),
         }
         Ok(configuration)
     }
@@ -101,7 +103,7 @@ pub struct FileArgs {
     /// Divide each row by its first or last coordinate
     #[arg(long, value_enum, value_name = "WEIGHT", help_heading = "Input")]
     homogeneous: Option<WeightArg>,
-    /// The sheet of a workbook, by name or by number from 1
+    /// The sheet of a workbook, the file in a zip archive, or VERTICES in a polymake object, by name or by number from 1
     #[arg(long, help_heading = "Input")]
     sheet: Option<String>,
 }

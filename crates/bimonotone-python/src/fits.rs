@@ -93,11 +93,11 @@ impl Observations {
         resources: &Resources,
         replicates: usize,
         seed: u64,
-    ) -> PyResult<(f64, f64)> {
+    ) -> PyResult<(f64, f64, usize)> {
         let observations = self.0.clone();
         let test = Job::new(Some(resources))
             .run(py, move |options| observations.test(replicates, seed, &options))?;
-        Ok((test.statistic, test.p_value))
+        Ok((test.statistic, test.p_value, test.replicates))
     }
 
     /// Each distinct point with its weight, exactly.
@@ -326,14 +326,19 @@ impl Permutations {
         bimonotone::Permutations::new(&data.0, replicates, seed).map(Self).map_err(exception)
     }
 
-    fn statistic(&self, py: Python<'_>) -> PyResult<f64> {
+    fn statistic(&self, py: Python<'_>, resources: &Resources) -> PyResult<f64> {
         let test = self.0.clone();
-        run(py, move |options| test.statistic(&options))
+        Job::new(Some(resources)).run(py, move |options| test.statistic(&options))
     }
 
-    fn reaches(&self, py: Python<'_>, index: usize, statistic: f64) -> PyResult<bool> {
+    fn reaches(&self, py: Python<'_>, resources: &Resources, index: usize, statistic: f64) -> PyResult<bool> {
         let test = self.0.clone();
-        run(py, move |options| test.reaches(index, statistic, &options))
+        Job::new(Some(resources)).run(py, move |options| test.reaches(index, statistic, &options))
+    }
+
+    #[staticmethod]
+    fn cut_short(done: usize, replicates: usize) -> String {
+        bimonotone::Permutations::cut_short(done, replicates)
     }
 
     #[staticmethod]

@@ -47,6 +47,20 @@ impl Configuration {
         (start..stop).map_while(|index| self.0.point(index)).map(texts).collect()
     }
 
+    fn other_coordinates(&self) -> Vec<[String; 3]> {
+        self.0
+            .other_coordinates()
+            .iter()
+            .map(|function| function.each_ref().map(ToString::to_string))
+            .collect()
+    }
+
+    fn in_space(&self, others: Vec<[String; 3]>) -> PyResult<Self> {
+        let parse = |[a, b, c]: &[String; 3]| Ok([a.parse()?, b.parse()?, c.parse()?]);
+        let others = others.iter().map(parse).collect::<bimonotone::Result<_>>().map_err(exception)?;
+        Ok(Self(self.0.clone().in_space(others)))
+    }
+
     fn size(&self) -> usize {
         self.0.len()
     }

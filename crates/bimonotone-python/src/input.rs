@@ -178,7 +178,7 @@ impl Data {
     }
 
     fn configuration(&self, py: Python<'_>) -> PyResult<Configuration> {
-        let points = self.rows.points.clone();
-        run(py, |options| Reader::default().with_options(options).configuration_of(points).map(Configuration))
+        let rows = self.rows.clone();
+        run(py, |options| Reader::default().with_options(options).configuration_of(rows).map(Configuration))
     }
 }

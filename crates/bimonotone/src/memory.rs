@@ -106,19 +106,18 @@ fn ulimit_room(threads: usize) -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
     /// glibc reserves 64 MiB of addresses for each thread's heap, and a stack takes up to 8.
     const ADDRESSES_PER_THREAD: u64 = 72 << 20;
+    /// Of those, only the stack counts as data.
+    const DATA_PER_THREAD: u64 = 8 << 20;
     let room = |kind, used_key: &str| {
         let limit = getrlimit(kind).current?;
         let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
         let used = status.lines().find_map(|line| line.strip_prefix(used_key)?.split_whitespace().next());
         Some(limit.saturating_sub(used.and_then(|kib| kib.parse::<u64>().ok()).unwrap_or(0) << 10))
     };
-    let addresses = |kind| {
-        room(kind, "VmSize:")
-            .map(|room| room - (room / 2).min((threads as u64).saturating_mul(ADDRESSES_PER_THREAD)))
-    };
+    let less_threads = |room: u64, each: u64| room - (room / 2).min((threads as u64).saturating_mul(each));
     let rooms = [
-        addresses(Resource::As),
-        addresses(Resource::Data),
+        room(Resource::As, "VmSize:").map(|room| less_threads(room, ADDRESSES_PER_THREAD)),
+        room(Resource::Data, "VmData:").map(|room| less_threads(room, DATA_PER_THREAD)),
         // Linux does not enforce this one, but batch systems set it to what they will kill a job for.
         #[cfg(any(target_os = "linux", target_os = "freebsd"))]
         room(Resource::Rss, "VmRSS:"),

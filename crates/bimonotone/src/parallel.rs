@@ -1,6 +1,7 @@
 //! Scoped threads that pass errors on.
 
 use std::{
+    panic::resume_unwind,
     sync::{
         Mutex, MutexGuard, PoisonError,
         atomic::{AtomicUsize, Ordering},
@@ -41,6 +42,19 @@ pub(crate) fn in_parallel(threads: usize, work: impl Fn() -> Result<()> + Sync) 
         run();
     });
     locked(&outcome).clone()
+}
+
+/// Runs two jobs side by side, or one after the other if the system refuses a thread.
+pub(crate) fn join<A, B: Send>(first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+    let second = Mutex::new(Some(second));
+    let run = || locked(&second).take().map(|second| second());
+    thread::scope(|scope| {
+        let helper = thread::Builder::new().spawn_scoped(scope, run);
+        let first = first();
+        let second = helper
+            .map_or_else(|_| run(), |helper| helper.join().unwrap_or_else(|cause| resume_unwind(cause)));
+        (first, second.expect("it runs in one of the two places"))
+    })
 }
 
 /// Maps the items on up to `threads` threads, and keeps their order.

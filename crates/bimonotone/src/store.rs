@@ -49,6 +49,9 @@ fn write_aside(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>
     if let Some(old) = old {
         aside.as_file().set_permissions(old.permissions())?;
     }
-    aside.persist(path)?;
+    aside.persist(&path)?;
+    // The new name lasts through a crash only once the folder is on disk too. Some systems cannot sync a folder, and the
+    // file is whole either way.
+    let _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
 }

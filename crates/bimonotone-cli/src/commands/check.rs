@@ -11,6 +11,9 @@ use crate::{
 
 const REQUIRED: &str = "Family that the cells must be in (by default: any subdivision)";
 
+const MARKED_POINTS: &str = "lists points that are no corners of their cells; this cone keeps those strictly off the \
+    tent, where polymake's secondary_cone keeps them on it";
+
 /// Say what some cells are, or why they are no subdivision
 ///
 /// The exit status is 1 if they are no subdivision, or fail a flag that was given. Cells and points are numbered from 0.
@@ -182,8 +185,14 @@ impl Arguments {
         self.edges.narrow(Family::new(&configuration, Flags::default()))?;
         let (mut all_pass, mut pace) = (true, console::Pace::default());
         for (cells, number) in cells::read(self.input.name(), &self.cells)?.zip(1u64..) {
-            let (passes, report) = match cells?.check(&configuration) {
-                Ok(subdivision) => self.describe(&subdivision)?,
+            let cells = cells?;
+            let (passes, report) = match cells.check(&configuration) {
+                Ok(subdivision) => {
+                    if self.cone && cells.list_more_than(&subdivision) {
+                        console::note(&format!("entry {number} {MARKED_POINTS}"));
+                    }
+                    self.describe(&subdivision)?
+                }
                 Err(fault) => (false, self.describe_fault(&fault)),
             };
             all_pass &= passes;

@@ -253,6 +253,12 @@ fn load(fit: &str) -> Outcome<Density> {
     if !density.report().converged() {
         console::note(&format!("this fit {}", density.report().verdict()));
     }
+    let [first, second] = density.names();
+    if first == LETTERS[1] || second == LETTERS[0] {
+        console::note(&format!(
+            "in the output, x stands for the fit's first variable and y for its second, so x is {first:?} and y is {second:?}"
+        ));
+    }
     Ok(density)
 }
 

@@ -1,9 +1,10 @@
 use std::io::Write;
 
+use bimonotone::Test;
 use serde_json::json;
 
 use crate::{
-    Outcome,
+    Failure, LIMIT, Outcome,
     arguments::{DataArgs, ResourceArgs, seed_or_new},
 };
 
@@ -36,6 +37,11 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let test =
             self.input.read()?.test(self.replicates, seed_or_new(self.seed), &self.resources.options())?;
+        self.report(&test, out)?;
+        if test.replicates < self.replicates { Err(Failure::Status(LIMIT)) } else { Ok(()) }
+    }
+
+    fn report(&self, test: &Test, out: &mut dyn Write) -> Outcome {
         if self.json {
             let report =
                 json!({"statistic": test.statistic, "p_value": test.p_value, "replicates": test.replicates});

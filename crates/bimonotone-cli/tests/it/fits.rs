@@ -153,3 +153,13 @@ fn settings_and_outputs_that_make_no_sense_are_refused_first() {
     std::fs::write(&points, "0 0\n1 0\n1 1\n").unwrap();
     fails(&format!("draw {0} -o {0}", points.display()), 2, "overwrite the input");
 }
+
+#[test]
+fn a_note_tells_what_x_and_y_stand_for_if_the_names_are_the_other_way_round() {
+    let said = |columns: &str| {
+        let fit =
+            crate::run_with(&format!("fit - --json --columns {columns}"), "x,y\n0,0\n3,1\n1,2\n4,4\n").out;
+        crate::run_with("density quantiles - --given x --at 1", &fit).err
+    };
+    assert!(said("y,x").contains(r#"x is "y" and y is "x""#) && said("x,y").is_empty());
+}

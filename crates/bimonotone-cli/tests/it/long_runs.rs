@@ -134,6 +134,16 @@ fn the_limit_on_resident_memory_bounds_the_budget() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_small_file_that_unpacks_past_the_limit_is_refused_in_little_memory() {
+    let folder = tempfile::tempdir().unwrap();
+    let setup = "head -c 300000000 /dev/zero | gzip -1 > zeros.gz; ulimit -v 200000";
+    let refusal = after(setup, "count zeros.gz").current_dir(folder.path()).output().unwrap();
+    assert_eq!(refusal.status.code(), Some(3), "{refusal:?}");
+    assert!(String::from_utf8(refusal.stderr).unwrap().contains("256 MiB"));
+}
+
+#[test]
 fn each_unit_of_memory_is_a_power_of_1024() {
     for size in ["2M", "2MB", "2MiB", "2048k", "2097152"] {
         fails(&format!("count 12x12 --memory {size}"), 3, "the budget is 2.0 MiB");

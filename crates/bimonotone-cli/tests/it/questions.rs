@@ -63,3 +63,11 @@ fn boxes_are_counted_compared_and_listed() {
         fails(line, 2, "plan");
     }
 }
+
+#[test]
+fn notes_tell_where_the_peers_differ() {
+    let points = "[[0,0],[2,0],[0,2],[1,0]]";
+    assert!(crate::run(&format!("check {points} {{{{0,1,2,3}}}} --cone")).err.contains("secondary_cone"));
+    assert_eq!(crate::run(&format!("check {points} {{{{0,1,2}}}} --cone")).err, "");
+    assert!(crate::run("count [[0,0],[2,0],[2,2],[2,0]]").err.contains("TOPCOM"));
+}

@@ -1,12 +1,13 @@
 //! The rows of data in a table, under their names.
 
 use super::{
-    heading,
+    names::Names,
     numbers::{evidence, is_number, plain, unit_sign},
     roles::{self, Role},
     settings::{Decimal, Settings},
-    shape::{Shape, no_numbers},
+    shape::{DATES_AS_NUMBERS, Shape, no_numbers},
     table::{Kind, Row, Syntax, Table},
+    words,
 };
 use crate::{
     error::{Error, Result, quoted},
@@ -15,8 +16,6 @@ use crate::{
 
 /// The most columns that a message lists.
 const COLUMNS_LISTED: usize = 12;
-/// The most lines above the data in which a column's name is looked for.
-const LINES_OF_NAMES: usize = 3;
 
 pub(super) struct Body<'a> {
     pub table: &'a Table,
@@ -57,15 +56,10 @@ impl<'a> Body<'a> {
         roles::notes(self.table, &roles).iter().for_each(|note| self.settings.options.note(note));
         let lines = || self.table.rows().zip(roles.iter().copied());
         self.rows = lines().filter(|line| line.1 == Role::Data).map(|line| line.0).collect();
-        let above: Vec<_> = lines().take_while(|line| line.1 != Role::Data).collect();
-        for (nearness, &(row, role)) in above.iter().rev().enumerate() {
-            let names = || heading::names(&shape, row, &self.rows);
-            if role == Role::Header {
-                self.header = names().unwrap_or_default();
-            } else if nearness < LINES_OF_NAMES && row.count(Kind::Number) == 0 {
-                self.other_names.extend(names());
-            }
-        }
+        let skipped = self.table.skipped.iter().flat_map(|table| table.rows()).map(|row| (row, Role::Title));
+        let above: Vec<_> = skipped.chain(lines().take_while(|line| line.1 != Role::Data)).collect();
+        Names { header: self.header, others: self.other_names } =
+            Names::new(&shape, &above, &self.rows, self.settings);
         self.width = shape.width.max(self.header.len());
         Ok(())
     }
@@ -149,11 +143,41 @@ impl<'a> Body<'a> {
             let column = self.describe([column]);
             self.settings.options.note(&format!("column {column} is in percent, so 5% is read as 5"));
         }
+        self.note_looks(columns);
         if let count @ 1.. = dropped.len() {
             let rows = if count == 1 { "row" } else { "rows" };
             self.settings.options.note(&format!("dropped {count} {rows} with a missing value"));
         }
         Ok((values, dropped))
+    }
+
+    /// Tells where the numbers of a sheet are not what a person sees there.
+    fn note_looks(&self, columns: &[usize]) {
+        let (looks, note) = (&self.table.looks, |text: String| self.settings.options.note(&text));
+        let rows_before = |row: u32| self.rows.partition_point(|own| own.line() <= row);
+        let hidden = || {
+            looks.hidden.iter().flat_map(|rows| &self.rows[rows_before(rows.start)..rows_before(rows.end)])
+        };
+        if let Some(first) = hidden().next().map(|row| row.line()) {
+            note(match hidden().count() {
+                1 => format!("row {first} of the sheet is hidden, but it is read; delete it to leave it out"),
+                count => format!(
+                    "{count} rows of the sheet are hidden, from row {first} on, but they are read; delete them to leave them out"
+                ),
+            });
+        }
+        for &column in columns {
+            let is_in_data = |last: Option<&u32>| last.is_some_and(|&last| last >= self.rows[0].line() - 1);
+            let name = self.describe([column]);
+            if is_in_data(looks.percent.get(&(column as u32))) {
+                note(format!(
+                    "column {name} is shown in percent, and 5% is read as the 0.05 that the sheet holds"
+                ));
+            }
+            if is_in_data(looks.filled.get(&(column as u32))) {
+                note(format!("column {name} has merged cells, whose values count in each of their rows"));
+            }
+        }
     }
 
     fn require_length(&self, row: Row, wanted: usize) -> Result<()> {
@@ -171,8 +195,16 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
+    /// What is wrong with a column of dates, and the way out.
+    pub fn dates_in(&self, column: usize) -> String {
+        format!("column {} holds dates or times; {DATES_AS_NUMBERS}", self.describe([column]))
+    }
+
     fn not_a_number(&self, row: Row, column: usize) -> Error {
         let field = quoted(row.text(column));
+        if words::is_date(row.text(column)) {
+            return Error::input(format!("{}{}", self.dates_in(column), self.or_skip(row)));
+        }
         Error::input(format!("{field} is not a number; put a number or NA there{}", self.or_skip(row)))
     }
 
@@ -193,7 +225,6 @@ impl<'a> Body<'a> {
             };
             rows.take_while(is_odd).any(|other| other.line() == row.line())
         };
-        let last = self.table.rows().next_back().map_or(0, Row::line) as usize + self.settings.skip_footer;
         match self.table.listed() {
             None if is_among(&mut self.rows.iter()) => {
                 format!("; if the data start below this line, give --skip-lines {}", row.line())
@@ -201,7 +232,7 @@ impl<'a> Body<'a> {
             None if is_among(&mut self.rows.iter().rev()) => {
                 format!(
                     "; if the data end above this line, give --skip-footer {}",
-                    last + 1 - row.line() as usize
+                    row.lines_to_end() + self.settings.skip_footer
                 )
             }
             _ => String::new(),

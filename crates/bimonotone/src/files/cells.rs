@@ -1,6 +1,7 @@
 //! Reads cells in JSON, and in TOPCOM's and polymake's notations.
 
 use std::{
+    collections::BTreeSet,
     fmt,
     io::{BufRead, BufReader, Read},
 };
@@ -36,6 +37,13 @@ impl Cells {
             None if self.are_sets => Subdivision::from_sets(configuration, &self.cells),
             None => Subdivision::new(configuration, &self.cells),
         }
+    }
+
+    /// Whether the cells list points that are not their corners, given the subdivision that they form.
+    #[doc(hidden)]
+    pub fn list_more_than(&self, subdivision: &Subdivision) -> bool {
+        let distinct = |cell: &Vec<usize>| cell.iter().collect::<BTreeSet<_>>().len();
+        self.cells.iter().map(distinct).sum::<usize>() > subdivision.cells().map(<[usize]>::len).sum()
     }
 
     fn add(&mut self, cell: &Node) -> Result<()> {
@@ -111,7 +119,7 @@ impl CellsReader {
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             self.input.consume(end.map_or(len, |end| end + 1));
             if line.len() as u64 > MAX_BYTES {
-                return Err(too_large());
+                return Err(too_large(MAX_BYTES));
             }
             if end.is_some() || len == 0 {
                 self.line = self.line.saturating_add(1);
@@ -164,7 +172,7 @@ impl CellsReader {
             depth += opened(&line);
             text.extend(["\n", &line]);
             if text.len() as u64 > MAX_BYTES {
-                return Err(too_large());
+                return Err(too_large(MAX_BYTES));
             }
         }
         Ok(text)

@@ -1,6 +1,11 @@
 //! What a reader gives.
 
-use crate::{error::Result, fit::Observations, geometry::Point, number::Number};
+use crate::{
+    error::Result,
+    fit::Observations,
+    geometry::{Embedding, Point},
+    number::Number,
+};
 
 /// The rows of an input, before any geometry.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,6 +19,7 @@ pub struct Data {
     pub names: Option<[String; 2]>,
     /// The positions of the rows that were dropped for a missing value.
     pub(super) dropped: Vec<usize>,
+    pub(super) embedding: Embedding,
 }
 
 impl Data {

@@ -4,7 +4,8 @@ use super::{
     numbers,
     settings::Decimal,
     source::is_comment,
-    table::{Kind, Position, Syntax, Table},
+    table::{Kind, Position, Row, Syntax, Table},
+    widths, words,
 };
 use crate::error::{Error, Result};
 
@@ -14,7 +15,23 @@ const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// Enough lines to get past any title, and few enough to split with every separator.
 const LINES_JUDGED: usize = 300;
 
-pub(super) fn table(text: &str, least_columns: usize, decimal: Option<Decimal>) -> Result<Table> {
+/// `skipped` has the lines that the user said to pass over at the start.
+pub(super) fn table(
+    text: &str,
+    skipped: &str,
+    least_columns: usize,
+    decimal: Option<Decimal>,
+) -> Result<Table> {
+    let separator = separator(text, least_columns, decimal);
+    let mut table = split(text, separator)?;
+    if separator == b' ' {
+        table = widths::table(text, &table).transpose()?.unwrap_or(table);
+    }
+    table.skipped = split(skipped, separator).ok().map(Box::new);
+    Ok(table)
+}
+
+fn separator(text: &str, least_columns: usize, decimal: Option<Decimal>) -> u8 {
     let filled = || text.lines().filter(|line| !line.trim().is_empty());
     let mut lines: Vec<&str> = filled().filter(|line| !is_comment(line)).take(LINES_JUDGED).collect();
     if lines.len() < 2 {
@@ -27,7 +44,10 @@ pub(super) fn table(text: &str, least_columns: usize, decimal: Option<Decimal>) 
         && decimal != Some(Decimal::Comma)
         && lines.iter().all(|line| line.contains(',') && !line.contains([';', '\t']))
     {
-        return split(text, b',');
+        return b',';
+    }
+    if split(&sample, b'\t').is_ok_and(|table| is_plain(&table)) {
+        return b'\t';
     }
     let mut best = (SEPARATORS[0], (0, 0, false));
     // Spaces inside fields, as in `Plot 1`, must not outvote a separator that every line has equally often.
@@ -46,7 +66,22 @@ pub(super) fn table(text: &str, least_columns: usize, decimal: Option<Decimal>) 
             best = (separator, score);
         }
     }
-    split(text, best.0)
+    best.0
+}
+
+/// Whether most rows with digits have a number, those with two are equally long, and no field holds several. Gaps and footnotes can then
+/// not make another separator seem better.
+fn is_plain(table: &Table) -> bool {
+    let points = || table.rows().filter(|row| row.count(Kind::Number) >= 2);
+    let is_run = |row: Row| {
+        (0..row.len).any(|at| row.kind(at) == Kind::Text && words::stands_for_a_value(row.text(at)))
+    };
+    let with_digits =
+        table.rows().filter(|row| (0..row.len).any(|at| row.text(at).contains(|c: char| c.is_ascii_digit())));
+    points().count() > 0
+        && 2 * table.rows().filter(|row| row.count(Kind::Number) > 0).count() > with_digits.count()
+        && points().map(|row| row.len).min() == points().map(|row| row.len).max()
+        && !table.rows().any(is_run)
 }
 
 /// Rows with enough numbers, then the share of fields that are numbers, then whether all rows are equally long.

@@ -71,6 +71,35 @@ pub(super) fn is_units(shape: &Shape, row: Row, data: &[Row]) -> bool {
         && (shape.texts(row).all(words::is_unit) || !has_usual_label(shape, row, data))
 }
 
+/// Whether a line under the names is a further level of them, as pandas writes for grouped columns, or names the index.
+/// Its first field is then like that of no row, or its words are such as `mean`.
+pub(super) fn is_level(shape: &Shape, row: Row, data: &[Row], has_levels: bool) -> bool {
+    let index = shape.labels.unwrap_or(0);
+    let below = || data.iter().take(ROWS_COMPARED);
+    let own = words::pattern(row.text(index));
+    let is_unlike = match shape.labels {
+        Some(_) => below().all(|other| words::pattern(other.text(index)) != own),
+        None => shape.numeric.len() > 2 && starts_with_row_names(data),
+    };
+    let mut names = (0..row.len).filter(|&column| column != index && !row.is_blank(column)).peekable();
+    if row.count(Kind::Number) > 0
+        || !shape.is_aligned(row)
+        || shape.texts(row).any(words::stands_for_a_value)
+    {
+        return false;
+    }
+    match names.peek().copied() {
+        None => is_unlike && (has_levels || words::heads_labels(row.text(index))),
+        Some(_) if names.any(|column| row.kind(column) != Kind::Text) => false,
+        Some(_) => is_unlike || is_statistics(shape, row),
+    }
+}
+
+/// Whether a line's names are all such as `mean` and `max`.
+pub(super) fn is_statistics(shape: &Shape, row: Row) -> bool {
+    shape.count(row, Kind::Text) > 0 && shape.texts(row).all(|text| words::summary(text).is_some())
+}
+
 /// Whether a line of text under another is rather a row of data with words for values.
 pub(super) fn is_spoilt_data(shape: &Shape, row: Row, data: &[Row]) -> bool {
     let mut texts = shape.texts(row);
@@ -112,9 +141,13 @@ pub(super) fn holds_names(shape: &Shape, rows: &[Row], is_named: bool, settings:
         _ if settings.keep_rows => Ok(false),
         None => Ok(false),
         Some(Doubt { likely: Likely::Names, .. }) if !is_named => Ok(true),
-        Some(Doubt { likely: Likely::Data, reason, .. }) => {
+        Some(Doubt { likely: likely @ (Likely::Data | Likely::Size), reason, .. }) => {
             let line = row.line();
-            settings.options.note(&format!("line {line} is read as data, but {reason}; give --header if it holds names"));
+            let way_out = match likely {
+                Likely::Size => format!("--skip-lines {line} if it is no point"),
+                _ => "--header if it holds names".into(),
+            };
+            settings.options.note(&format!("line {line} is read as data, but {reason}; give {way_out}"));
             Ok(false)
         }
         Some(Doubt { column, reason, .. }) => Err(row.locate(
@@ -139,7 +172,9 @@ struct Doubt {
 enum Likely {
     Names,
     Either,
+    /// Data, or else names; and data, or else the size of the table.
     Data,
+    Size,
 }
 
 fn doubt(shape: &Shape, row: Row, below: &[Row], is_named: bool) -> Option<Doubt> {
@@ -198,14 +233,31 @@ fn doubt(shape: &Shape, row: Row, below: &[Row], is_named: bool) -> Option<Doubt
         return found(0, "only it has no label", false);
     }
     let [rows, width] = [below.len(), shape.width].map(|size| size as f64);
-    if shape.labels.is_none() && below.len() > 2 && (values == [rows, width] || values == [width, rows]) {
+    let may_be_size =
+        shape.labels.is_none() && below.len() > 2 && values.iter().all(|value| value.fract() == 0.0);
+    if may_be_size && (values == [rows, width] || values == [width, rows]) {
         return found(first, "it gives the size of the table", false);
     }
-    let stands_out = below.len() > 2 && later().all(|value| value.fract() != 0.0);
-    let likely = if below.len() < ROWS_WITHOUT_INTEGERS { Likely::Data } else { Likely::Either };
-    (shape.syntax != Syntax::Spaces && values.len() >= 2 && is_numbering && stands_out).then_some(Doubt {
-        column: first,
-        reason: "it numbers the columns",
-        likely,
-    })
+    if may_be_size && values.first() == Some(&rows) {
+        return Some(Doubt {
+            column: first,
+            reason: "it starts with the number of rows",
+            likely: Likely::Size,
+        });
+    }
+    if values.len() < 2 || !is_numbering || below.len() <= 2 {
+        return None;
+    }
+    // A number that heads a column mostly lies further from its values than they do from each other.
+    let is_far = |(&column, value): (&usize, &f64)| {
+        let own = below.iter().take(ROWS_COMPARED).filter_map(|&row| shape.approximate(row, column));
+        let [low, high] = own.fold([f64::MAX, f64::MIN], |[low, high], own| [low.min(own), high.max(own)]);
+        (low - value).max(value - high) > high - low
+    };
+    let (is_far, is_only_whole) =
+        (columns.iter().zip(&values).any(is_far), later().all(|value| value.fract() != 0.0));
+    let is_hardly_a_point = is_only_whole && (is_far || below.len() >= ROWS_WITHOUT_INTEGERS);
+    let likely =
+        if is_hardly_a_point && shape.syntax != Syntax::Spaces { Likely::Either } else { Likely::Data };
+    (is_far || is_only_whole).then_some(Doubt { column: first, reason: "it numbers the columns", likely })
 }

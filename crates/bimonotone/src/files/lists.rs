@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{
     brackets::{Node, Parser, Value},
     numbers::{is_missing, is_number},
+    packed::choose,
     settings::{Homogeneous, Settings},
     table::{Position, Syntax, Table},
 };
@@ -19,6 +20,15 @@ pub(super) fn table(text: &str, least_columns: usize, settings: &Settings) -> Re
     let is_row = |node: &Node| {
         node.children().iter().any(|child| child.atom().is_some()) && node.get("points").is_none()
     };
+    // Oscar wraps polymake's objects in its own.
+    let wrapped = [Some(&blocks[0]), blocks[0].get("data")];
+    if let Some(saved) = wrapped.into_iter().flatten().find(|node| is_polymake(node))
+        && least_columns > 1
+        && blocks.len() == 1
+    {
+        return from_polymake(saved, settings);
+    }
+    settings.require_no_sheet()?;
     if blocks.len() > 1 && is_row(&blocks[0]) {
         return from_rows(None, blocks.iter().collect());
     }
@@ -26,9 +36,6 @@ pub(super) fn table(text: &str, least_columns: usize, settings: &Settings) -> Re
         return from_topcom(text, &blocks, settings);
     }
     let mut whole = &blocks[0];
-    if least_columns > 1 && whole.get("_ns").or(whole.get("_type")).is_some() {
-        return from_polymake(whole);
-    }
     let names = whole.get("columns");
     while whole.entries().is_some() {
         let key = if least_columns == 1 { "heights" } else { "points" };
@@ -67,10 +74,28 @@ fn from_topcom(text: &str, blocks: &[Node], settings: &Settings) -> Result<Table
     from_rows(None, points)
 }
 
+/// Other programs save under the same keys, but name their own namespace.
+fn is_polymake(saved: &Node) -> bool {
+    match saved.get("_ns") {
+        Some(namespaces) => namespaces.get("polymake").is_some() && namespaces.children().len() == 1,
+        None => saved.get("_type").is_some_and(|kind| kind.atom().is_some()),
+    }
+}
+
 /// A saved object or matrix. A sparse matrix has an object for each row, and then one with the number of columns.
-fn from_polymake(saved: &Node) -> Result<Table> {
-    let matrix = ["POINTS", "VERTICES", "data"].iter().find_map(|key| saved.get(key));
-    let matrix = matrix.ok_or_else(|| saved.error("this polymake object has neither POINTS nor VERTICES"))?;
+fn from_polymake(saved: &Node, settings: &Settings) -> Result<Table> {
+    let keys = ["POINTS", "VERTICES", "data"].into_iter();
+    let (names, lists): (Vec<String>, Vec<&Node>) =
+        keys.filter_map(|key| Some((key.to_owned(), saved.get(key)?))).unzip();
+    let chosen = settings.sheet.as_ref().map_or(Ok(0), |wanted| choose(&names, wanted, "list"))?;
+    let matrix = lists
+        .get(chosen)
+        .ok_or_else(|| saved.error("this polymake object has neither POINTS nor VERTICES"))?;
+    if settings.sheet.is_none() && names.starts_with(&["POINTS".into(), "VERTICES".into()]) {
+        settings.options.note(
+            "the POINTS are read, but the cells of a polytope index its VERTICES; give --sheet VERTICES for those",
+        );
+    }
     let mut rows = matrix.get("data").unwrap_or(matrix).children();
     let width = rows.last().and_then(|last| last.get("cols")?.atom()?.parse::<usize>().ok());
     rows.truncate(rows.len() - usize::from(width.is_some()));
@@ -92,7 +117,11 @@ fn from_polymake(saved: &Node) -> Result<Table> {
 }
 
 fn push(table: &mut Table, node: &Node) -> Result<()> {
-    table.push(node.atom().unwrap_or("a nested list"), node.at)
+    match node.atom().unwrap_or("a nested list") {
+        // Julia's fractions.
+        text if text.contains("//") => table.push(&text.replacen("//", "/", 1), node.at),
+        text => table.push(text, node.at),
+    }
 }
 
 fn require_distinct_keys(entries: &[Entry]) -> Result<()> {

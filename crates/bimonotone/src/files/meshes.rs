@@ -35,11 +35,18 @@ pub(super) fn table(text: &str, settings: &Settings) -> Option<Result<Table>> {
         return Some(Mesh { exact: true, ..Mesh::in_space(dimension) }.read_counted(text, 2, size, None));
     }
     // Triangle: the number of points, the dimension, and the numbers of attributes and markers. Rows are numbered.
+    // The last fields may be left out. Only the numbers of all rows then tell such a file from a table.
+    let field = |at: usize, usual: usize| if at < first.len() { count(first, at) } else { Some(usual) };
+    let is_numbered = |base: usize, size: usize| {
+        let numbered =
+            lines(text).skip(1).zip(base..).take_while(|(line, index)| starts_with(&line.1, *index));
+        numbered.take(size + 1).count() == size
+    };
     if let [Some(size @ 3..), Some(dimension @ 2..=3), Some(attributes), Some(markers @ 0..=1)] =
-        [0, 1, 2, 3].map(|at| count(first, at))
-        && first.len() == 4
+        [field(0, 0), field(1, 2), field(2, 0), field(3, 0)]
         && second.len() == 1 + dimension + attributes + markers
         && let Some(base) = (0..=1).find(|&base| starts_with(second, base) && starts_with(third, base + 1))
+        && (first.len() == 4 || first.len() < 4 && is_numbered(base, size))
         && !settings.keep_rows
     {
         if base == 1 {

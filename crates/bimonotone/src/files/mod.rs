@@ -2,9 +2,10 @@
 //!
 //! Points are read in four steps, and every line of the input is accounted for.
 //!
-//! 1. [`sheet`], [`lists`], [`meshes`], [`delimited`] or [`entries`] makes a [`table::Table`] of fields.
+//! 1. [`packed`] tells the format, and unpacks. Then [`workbooks`], [`lists`], [`meshes`], [`delimited`], [`widths`] or
+//!    [`entries`] makes a [`table::Table`] of fields.
 //! 2. [`roles`] gives each line one role, with the help of [`shape`], [`heading`] and [`totals`].
-//! 3. [`body::Body`] holds the lines of data under their names, and reads columns exactly.
+//! 3. [`body::Body`] holds the lines of data under their [`names`], and reads columns exactly.
 //! 4. [`points`] chooses the columns that are x and y.
 
 mod body;
@@ -17,7 +18,9 @@ mod graphs;
 mod heading;
 mod lists;
 mod meshes;
+mod names;
 mod numbers;
+mod packed;
 mod peers;
 mod points;
 mod reader;
@@ -25,11 +28,12 @@ mod roles;
 mod saved_fit;
 mod settings;
 mod shape;
-mod sheet;
 mod source;
 mod table;
 mod totals;
+mod widths;
 mod words;
+mod workbooks;
 
 pub use cells::{Cells, CellsReader};
 pub use data::Data;

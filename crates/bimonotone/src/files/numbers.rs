@@ -33,6 +33,9 @@ pub(super) fn plain(field: &str, mark: Decimal) -> Option<Cow<'_, str>> {
     if !field.bytes().any(|byte| byte.is_ascii_digit()) || field.starts_with(char::is_alphabetic) {
         return None;
     }
+    if let Some(text) = from_fortran(field).filter(|_| mark == Decimal::Point) {
+        return Some(text.into());
+    }
     match unit_sign(field).and_then(|sign| field.split_once(sign)) {
         Some((before, after)) => {
             let bare = [before.trim(), after.trim()].concat();
@@ -43,6 +46,23 @@ pub(super) fn plain(field: &str, mark: Decimal) -> Option<Cow<'_, str>> {
         }
         None => ungrouped(field, mark).map(Cow::from),
     }
+}
+
+/// Fortran writes the exponent of a double after `D`, and one of three digits without any letter, as in `0.1234-105`.
+/// A label such as `3D2` and a range such as `1.5-100` are no numbers.
+fn from_fortran(field: &str) -> Option<String> {
+    let (mantissa, exponent) = match field.split_once(['D', 'd', 'Q']) {
+        Some(parts) => {
+            Some(parts).filter(|parts| parts.0.contains('.') || parts.1.starts_with(['+', '-']))?
+        }
+        None => {
+            let parts = field.split_at_checked(field.len().checked_sub("-100".len())?)?;
+            let is_long = parts.0.split_once('.')?.1.len() >= "1234".len();
+            let is_exponent = matches!(parts.1.as_bytes(), [b'+' | b'-', b'1'..=b'3', ..]);
+            Some(parts).filter(|_| is_long && is_exponent)?
+        }
+    };
+    Some(format!("{mantissa}e{exponent}")).filter(|text| looks_like_number(text))
 }
 
 fn ungrouped(field: &str, mark: Decimal) -> Option<String> {

@@ -5,11 +5,12 @@ use super::{
     data::Data,
     settings::Homogeneous,
     table::{Kind, Row, Syntax},
+    words::is_date,
 };
 use crate::{
     error::{Error, Result, quoted},
     fit::Density,
-    geometry::flatten,
+    geometry::{Embedding, flatten},
     number::Number,
 };
 
@@ -32,14 +33,16 @@ pub(super) fn read(body: &Body) -> Result<Data> {
     let mut columns = coordinates(body, extra)?;
     let (mut values, dropped) = body.read(&[&columns[..], extra.as_slice()].concat())?;
     let extra = extra.and_then(|_| values.pop());
+    let mut embedding = Embedding::default();
     if values.len() > 2 {
         let [x, y] = onto_plane(body, &columns, &mut values)?;
+        embedding = Embedding::new(&values, [x, y]);
         columns = vec![columns[x], columns[y]];
         values = [x, y].map(|axis| std::mem::take(&mut values[axis])).into();
     }
     let names = body.name(columns[0]).zip(body.name(columns[1])).map(|(x, y)| [x.to_owned(), y.to_owned()]);
     let (ys, xs) = (values.pop().unwrap_or_default(), values.pop().unwrap_or_default());
-    Ok(Data { points: xs.into_iter().zip(ys).map(Into::into).collect(), extra, names, dropped })
+    Ok(Data { points: xs.into_iter().zip(ys).map(Into::into).collect(), extra, names, dropped, embedding })
 }
 
 /// The columns that could be meant: those with a number, or with a name and no value at all.
@@ -90,9 +93,10 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
     match columns[..] {
         [] | [_] => {
             let besides = settings.extra_column.iter().map(|name| format!(" besides {}", quoted(name)));
+            let dates = (0..body.width).find(|&column| is_date(body.rows[0].text(column)));
             Err(Error::input(format!(
                 "a point needs two coordinates, but there are fewer than two columns of numbers{}",
-                String::from_iter(besides)
+                String::from_iter(besides.chain(dates.map(|column| format!(": {}", body.dates_in(column)))))
             )))
         }
         [_, _] if settings.homogeneous.is_some() => {
@@ -192,6 +196,12 @@ fn onto_plane(body: &Body, columns: &[usize], values: &mut [Vec<Number>]) -> Res
             let kept = body.rows.iter().filter(|row| columns.iter().all(|&at| row.kind(at) == Kind::Number));
             return Err(kept.copied().nth(at).map_or(error.clone(), |row| row.locate(columns[axis], error)));
         }
+        if body.settings.homogeneous.is_none()
+            && declared_weight(body).is_some()
+            && weights.iter().any(|weight| *weight != Number::from(1))
+        {
+            note("polymake's rows are homogeneous, so each is divided by its first entry");
+        }
         for (value, weight) in values.iter_mut().flat_map(|values| values.iter_mut().zip(&weights)) {
             value.0 /= &weight.0;
         }
@@ -206,8 +216,8 @@ fn onto_plane(body: &Body, columns: &[usize], values: &mut [Vec<Number>]) -> Res
         |values: &[Number]| [0, 1].iter().any(|&n| values.iter().all(|value| *value == Number::from(n)));
     if (0..values.len()).any(|axis| axis != x && axis != y && !is_plain(&values[axis])) {
         note(&format!(
-            "the points lie on a plane in space; coordinates {} and {} are taken as x and y, and slopes depend on \
-             that choice",
+            "the points lie on a plane in space; coordinates {} and {} are taken as x and y, and slopes and \
+             densities depend on that choice",
             x + 1,
             y + 1
         ));

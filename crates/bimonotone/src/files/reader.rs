@@ -1,24 +1,31 @@
 //! The reader's settings, and the way from an input to its points.
 
+use std::borrow::Cow;
+
 use super::{
     body::Body,
     brackets,
     data::Data,
     delimited,
     entries::{self, Entry},
-    lists, meshes, points,
+    lists, meshes,
+    packed::{self, Format},
+    points,
     settings::{Decimal, Homogeneous, Settings},
-    sheet,
     source::{self, Source},
     table::Table,
+    workbooks,
 };
 use crate::{
     boxes::BoxGrid,
     error::{Error, Result},
-    geometry::{Configuration, Point},
+    geometry::Configuration,
     number::Number,
     options::Options,
 };
+
+/// A gzip file in a zip archive has two.
+const MOST_WRAPPINGS: usize = 2;
 
 /// Reads every kind of input. Its settings are only needed where a file is ambiguous.
 ///
@@ -89,7 +96,7 @@ impl Reader {
         Self(Settings { homogeneous: Some(weight), ..self.0 })
     }
 
-    /// Reads this sheet of a workbook, given by name or by number from 1.
+    /// Reads this sheet of a workbook, file of a zip archive, or list of a polymake object, given by name or by number from 1.
     #[must_use]
     pub fn sheet(self, sheet: &str) -> Self {
         Self(Settings { sheet: Some(sheet.into()), ..self.0 })
@@ -113,13 +120,13 @@ impl Reader {
     ///
     /// [`Input`](crate::ErrorKind::Input) if it cannot be read, can be read in two ways, or has no area. The message names the place.
     pub fn configuration(&self, input: &str) -> Result<Configuration> {
-        self.shorthand(input).unwrap_or_else(|| self.configuration_of(self.data(input)?.points))
+        self.shorthand(input).unwrap_or_else(|| self.configuration_of(self.data(input)?))
     }
 
     /// As [`configuration`](Self::configuration), for points that were read already.
     #[doc(hidden)]
-    pub fn configuration_of(&self, points: Vec<Point>) -> Result<Configuration> {
-        let configuration = Configuration::new(points)?;
+    pub fn configuration_of(&self, data: Data) -> Result<Configuration> {
+        let configuration = Configuration::new(data.points)?.in_space(data.embedding.0);
         configuration.near_miss().inspect(|miss| self.0.options.note(miss));
         Ok(configuration)
     }
@@ -211,21 +218,28 @@ impl Reader {
     }
 
     fn table(&self, bytes: &[u8], least_columns: usize) -> Result<Table> {
-        let settings = &self.0;
-        if bytes.starts_with(b"PK\x03\x04") {
-            return sheet::table(bytes, settings);
+        let (mut bytes, mut settings) = (Cow::Borrowed(bytes), self.0.clone());
+        for _ in 0..=MOST_WRAPPINGS {
+            bytes = Cow::Owned(match Format::of(&bytes)? {
+                Format::Gzip => packed::gunzip(&bytes)?,
+                Format::Zip => packed::unzip(&bytes, &mut settings.sheet)?,
+                Format::Workbook(kind) => return workbooks::table(&bytes, kind, &settings),
+                Format::Text => return table_in_text(source::decode(&bytes)?, least_columns, &settings),
+            });
         }
-        if settings.sheet.is_some() {
-            return Err(Error::input("this is no workbook, so it has no sheets; drop --sheet"));
-        }
-        let text = source::without_ends(source::decode(bytes)?, settings.skip_lines, settings.skip_footer);
-        let first = text.lines().find(|line| !line.trim().is_empty() && !source::is_comment(line));
-        if first.is_some_and(brackets::starts_a_list) {
-            return lists::table(&source::without_comments(&text), least_columns, settings);
-        }
-        let mesh = (least_columns > 1).then(|| meshes::table(&text, settings)).flatten();
-        mesh.unwrap_or_else(|| delimited::table(&text, least_columns, settings.decimal))
+        Err(Error::input("this file is packed many times over; unpack it first"))
     }
+}
+
+fn table_in_text(text: String, least_columns: usize, settings: &Settings) -> Result<Table> {
+    let (text, skipped) = source::without_ends(text, settings.skip_lines, settings.skip_footer);
+    let first = text.lines().find(|line| !line.trim().is_empty() && !source::is_comment(line));
+    if first.is_some_and(brackets::starts_a_list) {
+        return lists::table(&source::without_comments(&text), least_columns, settings);
+    }
+    settings.require_no_sheet()?;
+    let mesh = (least_columns > 1).then(|| meshes::table(&text, settings)).flatten();
+    mesh.unwrap_or_else(|| delimited::table(&text, &skipped, least_columns, settings.decimal))
 }
 
 /// A grid or two rows, if the input has that form.

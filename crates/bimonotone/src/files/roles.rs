@@ -1,6 +1,6 @@
 //! Gives each line of a table one role.
 //!
-//! From the top, a table has titles, a header, units, data and footnotes, and any but the data may be absent. Totals
+//! From the top, a table has titles, a header of one or more levels, units, data and footnotes, and any but the data may be absent. Totals
 //! stand among the data; comments and ruled lines stand anywhere. All between the heading and the footnotes is data,
 //! however faulty, so that reading it points at the fault.
 
@@ -25,6 +25,8 @@ pub(super) enum Role {
     Ruling,
     Title,
     Header,
+    /// A further line of names.
+    Level,
     Units,
     Data,
     Totals,
@@ -41,7 +43,9 @@ pub(super) fn assign(table: &Table, shape: &Shape, settings: &Settings) -> Resul
     parts.resize(end, Role::Data);
     parts.resize(rows.len(), Role::Footnote);
     if !settings.keep_rows {
-        totals::find(shape, &rows[start..end])?.into_iter().for_each(|at| parts[start + at] = Role::Totals);
+        totals::find(shape, &rows[start..end], settings)?
+            .into_iter()
+            .for_each(|at| parts[start + at] = Role::Totals);
     }
     roles.iter_mut().filter(|role| **role == Role::Data).zip(parts).for_each(|(role, part)| *role = part);
     Ok(roles)
@@ -78,11 +82,14 @@ fn top(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
     // No line that could give a point is ever a title, so the header lies above the first such line.
     let reach = rows[..clear].iter().position(|&row| shape.has_values(row) && row.len >= shape.width);
     let is_names = |at: usize| heading::is_names(shape, rows[at], data);
+    let names_each = |row: Row| shape.numeric.windows(2).all(|pair| row.text(pair[0]) != row.text(pair[1]));
     let mut header = (0..reach.unwrap_or(clear)).rfind(|&at| is_names(at));
     while let Some(at @ 1..) = header
         && is_names(at - 1)
         && rows[at].line() == rows[at - 1].line() + 1
-        && (heading::is_units(shape, rows[at], data) || heading::is_spoilt_data(shape, rows[at], data))
+        && (heading::is_units(shape, rows[at], data)
+            || heading::is_spoilt_data(shape, rows[at], data)
+            || heading::is_statistics(shape, rows[at]) && names_each(rows[at - 1]))
     {
         header = Some(at - 1);
     }
@@ -90,24 +97,32 @@ fn top(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
     let mut roles =
         vec![Role::Title; header.unwrap_or_else(|| (0..clear).take_while(|&at| is_title(at)).count())];
     roles.extend(header.map(|_| Role::Header));
-    let push_units = |roles: &mut Vec<Role>| {
+    // Adds the units and the further levels of the header, which is the last line so far.
+    let push_rest = |roles: &mut Vec<Role>| {
+        let mut has_levels = roles.len() > 1 && is_names(roles.len() - 2);
         if rows.get(roles.len()).is_some_and(|&row| heading::is_units(shape, row, data)) {
             roles.push(Role::Units);
         }
+        let is_level = |at: usize, has_levels| {
+            at + 1 < rows.len() && heading::is_level(shape, rows[at], &rows[clear.max(at + 1)..], has_levels)
+        };
+        while is_level(roles.len(), has_levels) {
+            roles.push(Role::Level);
+            has_levels = true;
+        }
     };
     if header.is_some() {
-        push_units(&mut roles);
+        push_rest(&mut roles);
     }
     // Names over groups of columns leave blanks or repeat, and the true header may be a row of numbers below them.
-    let names_each = |row: Row| shape.numeric.windows(2).all(|pair| row.text(pair[0]) != row.text(pair[1]));
     let is_named = header.is_some_and(|at| names_each(rows[at]) || !settings.header);
-    // Without names above them, lines with a label alone are titles if names follow them.
-    let is_bare = |row: &&Row| header.is_none() && shape.count(**row, Kind::Missing) == shape.numeric.len();
+    // Lines with a label alone are titles if names follow them.
+    let is_bare = |row: &&Row| shape.count(**row, Kind::Missing) == shape.numeric.len();
     let first = roles.len() + rows[roles.len()..].iter().take_while(is_bare).count();
     if heading::holds_names(shape, &rows[first..], is_named, settings)? {
         roles = vec![Role::Title; first];
         roles.push(Role::Header);
-        push_units(&mut roles);
+        push_rest(&mut roles);
     }
     Ok(roles)
 }
@@ -129,6 +144,7 @@ pub(super) fn notes(table: &Table, roles: &[Role]) -> Vec<String> {
         let what = match run[0] {
             Role::Header if first.count(Kind::Number) > 0 && !first.is_blank(0) => "taken as the header",
             Role::Comment | Role::Header | Role::Data => continue,
+            Role::Level => "taken as part of the header",
             Role::Disabled => "passed over as a comment",
             Role::Ruling => "passed over as ruling",
             Role::Title => "passed over as a title",
@@ -155,7 +171,7 @@ mod tests {
 
     /// The first letter of each line's role, with `=` for totals, or the error.
     fn letters(text: &str) -> String {
-        let (table, settings) = (delimited::table(text, 2, None).unwrap(), Settings::default());
+        let (table, settings) = (delimited::table(text, "", 2, None).unwrap(), Settings::default());
         let letter =
             |role| if role == Role::Totals { "=".into() } else { format!("{role:?}")[..1].to_owned() };
         assign(&table, &Shape::of(&table, &settings).unwrap(), &settings)
@@ -182,6 +198,8 @@ mod tests {
             ("k,u,v\nA,1,2\nB,2,5\nC,4,3\n,7,10", "HDDD="),
             ("k,u,v\nBP,1,2\nTotal,2,5\nTotal Recall,4,3\nShell,1,1\nMax,5,7", "HDDDDD"),
             ("born,died\n1900,1980\n1910,1950\n1890,1970", "HDDD"),
+            ("Price,a,b\nTicker,AB,AB\nDate,,\n2024-01-01,1,2\n2024-01-02,2,5", "HLLDD"),
+            ("a,b\nmean,mean\n1,2\n2,5", "HLDD"),
             ("0,0\n1,0\n0,1\n1,1", "DDDD"),
         ] {
             assert_eq!(letters(text), roles, "{text}");

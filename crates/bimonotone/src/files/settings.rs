@@ -1,6 +1,9 @@
 //! What the user has said about an input.
 
-use crate::options::Options;
+use crate::{
+    error::{Error, Result},
+    options::Options,
+};
 
 /// The mark between the whole and the fractional part of a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +42,13 @@ pub(super) struct Settings {
 }
 
 impl Settings {
+    pub fn require_no_sheet(&self) -> Result<()> {
+        match self.sheet {
+            Some(_) => Err(Error::input("this is no workbook, so it has no sheets; drop --sheet")),
+            None => Ok(()),
+        }
+    }
+
     /// The columns that were asked for.
     pub fn wanted(&self) -> impl Iterator<Item = &str> + Clone {
         self.columns.iter().flatten().chain(&self.extra_column).map(|name| name.trim())

@@ -16,6 +16,8 @@ use crate::{
 /// How many rows stand for all where labels or decimal marks are compared.
 pub(super) const ROWS_COMPARED: usize = 200;
 
+pub(super) const DATES_AS_NUMBERS: &str = "turn them into numbers, such as the days since a start";
+
 pub(super) struct Shape {
     pub syntax: Syntax,
     /// The usual number of fields.
@@ -134,6 +136,9 @@ impl Shape {
 pub(super) fn no_numbers(table: &Table) -> Error {
     Error::input(match table.rows().rfind(|row| !row.is_comment) {
         None => "the input is empty: there are no points".into(),
+        Some(last) if (0..last.len).any(|column| words::is_date(last.text(column))) => {
+            format!("there are dates or times, but no numbers; {DATES_AS_NUMBERS}")
+        }
         Some(last) => format!("there is no row of numbers; the last row is {}", last.excerpt()),
     })
 }

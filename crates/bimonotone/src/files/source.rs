@@ -41,11 +41,11 @@ impl Source {
     pub fn read(&self) -> Result<Vec<u8>> {
         if matches!(self, Self::File(path) if Path::new(path).metadata().is_ok_and(|file| file.len() > MAX_BYTES))
         {
-            return Err(self.locate(too_large()));
+            return Err(self.locate(too_large(MAX_BYTES)));
         }
         let mut bytes = Vec::new();
         self.open()?.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
-        if bytes.len() as u64 > MAX_BYTES { Err(self.locate(too_large())) } else { Ok(bytes) }
+        if bytes.len() as u64 > MAX_BYTES { Err(self.locate(too_large(MAX_BYTES))) } else { Ok(bytes) }
     }
 
     pub fn unreadable(&self, error: &io::Error) -> Error {
@@ -66,23 +66,12 @@ impl Source {
     }
 }
 
-pub(super) fn too_large() -> Error {
-    Error::limit(format!(
-        "the input is over the limit of {} MiB; keep only the columns needed",
-        MAX_BYTES >> 20
-    ))
+pub(super) fn too_large(limit: u64) -> Error {
+    Error::limit(format!("the input is over the limit of {} MiB; keep only the columns needed", limit >> 20))
 }
 
 /// The text, with `\n` for every line end.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
-    let foreign: [(&[u8], &str); 3] = [
-        (b"\x1f\x8b", "this is a gzip file; unpack it first"),
-        (b"\xd0\xcf\x11\xe0", "this is an old or encrypted Excel file; save it as .xlsx or CSV"),
-        (b"\xff\xfe\0\0", "this is UTF-32 text; save it as UTF-8"),
-    ];
-    if let Some((_, message)) = foreign.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Error::input(*message));
-    }
     // Digits and separators are the same in all code pages, so a wrong guess can only garble names.
     let guess = match bytes {
         [0, 1..=255, ..] => UTF_16BE,
@@ -93,19 +82,20 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((guess, 0));
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     if text.contains('\0') {
-        return Err(Error::input("this is neither text nor an .xlsx workbook; export it as CSV"));
+        return Err(Error::input("this is neither text nor a workbook; export it as CSV"));
     }
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
 }
 
-/// The text without its first and last lines. The first are left blank, so that the others keep their numbers.
-pub(super) fn without_ends(text: String, first: usize, last: usize) -> String {
+/// The text without its first and last lines, and those first lines. They are left blank, so that the others keep their numbers.
+pub(super) fn without_ends(text: String, first: usize, last: usize) -> (String, String) {
     if (first, last) == (0, 0) {
-        return text;
+        return (text, String::new());
     }
     let lines: Vec<&str> = text.trim_end().lines().collect();
     let kept = lines[..lines.len().saturating_sub(last)].iter().enumerate();
-    kept.flat_map(|(at, &line)| [if at < first { "" } else { line }, "\n"]).collect()
+    let kept = kept.flat_map(|(at, &line)| [if at < first { "" } else { line }, "\n"]).collect();
+    (kept, lines[..first.min(lines.len())].join("\n"))
 }
 
 /// The text with its comment lines left blank.

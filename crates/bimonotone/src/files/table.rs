@@ -1,6 +1,6 @@
 //! Rows of fields that remember what they hold and where they stood.
 
-use std::{borrow::Cow, fmt, ops::Range};
+use std::{borrow::Cow, collections::BTreeMap, fmt, ops::Range};
 
 use super::{
     numbers::{is_missing, is_number},
@@ -24,6 +24,30 @@ pub(super) struct Position {
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+/// A cell of a sheet, counted from 0.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    pub row: u32,
+    pub column: u32,
+}
+
+/// How a sheet looks, where that differs from what it holds. Rows and columns count from 0.
+#[derive(Default)]
+pub(super) struct Looks {
+    pub hidden: Vec<Range<u32>>,
+    /// By the first cell of some that are merged downwards: their last row.
+    pub merged: BTreeMap<Place, u32>,
+    /// By column: the last row that took the value of a merged cell, and the last with a number that is shown in percent.
+    pub filled: BTreeMap<u32, u32>,
+    pub percent: BTreeMap<u32, u32>,
+}
+
+impl Looks {
+    pub fn merge(&mut self, first: Place, last_row: u32) {
+        self.merged.extend((last_row > first.row).then_some((first, last_row)));
     }
 }
 
@@ -69,6 +93,9 @@ pub(super) struct Table {
     pub coordinates: Option<Range<usize>>,
     /// Where the weight is, if the format says that its rows are homogeneous.
     pub homogeneous: Option<Homogeneous>,
+    pub looks: Looks,
+    /// The lines that the user said to pass over at the start. They may still name the columns.
+    pub skipped: Option<Box<Table>>,
     text: String,
     values: Vec<Number>,
     slots: Vec<Slot>,
@@ -102,7 +129,7 @@ impl Table {
         require_room(self.slots.len())?;
         let field = field.trim();
         if (self.text.len() + field.len()) as u64 > 2 * MAX_BYTES {
-            return Err(too_large());
+            return Err(too_large(MAX_BYTES));
         }
         self.text.push_str(field);
         let kind = match field {
@@ -217,6 +244,11 @@ impl<'a> Row<'a> {
 
     pub fn line(self) -> u32 {
         self.table.slots[self.first].at.line
+    }
+
+    /// How many lines there are from its own to the table's last, with both.
+    pub fn lines_to_end(self) -> usize {
+        (self.table.row(self.table.len() - 1).line() - self.line()) as usize + 1
     }
 
     /// The start of the row, for a message.

@@ -1,6 +1,7 @@
 //! Tells totals and other summaries from rows of data, by their labels and by their arithmetic.
 
 use super::{
+    settings::Settings,
     shape::Shape,
     table::{Kind, Row},
     words::{self, Summary},
@@ -13,7 +14,8 @@ const ROUNDING: f64 = 0.01;
 const TERMS_OF_AN_UNLABELLED_SUM: usize = 4;
 
 /// The positions of the summaries among the rows, rising. It fails where a row may be one or not.
-pub(super) fn find(shape: &Shape, rows: &[Row]) -> Result<Vec<usize>> {
+pub(super) fn find(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<usize>> {
+    let doubt = |row: Row, reason: &str| doubt(row, reason, settings);
     let labelled: Vec<(usize, Summary)> =
         rows.iter().enumerate().filter_map(|(at, &row)| Some((at, summary(row)?))).collect();
     if labelled.len() == rows.len() {
@@ -67,12 +69,14 @@ fn summary(row: Row) -> Option<Summary> {
     words::summary(row.text((0..row.len).find(|&column| row.kind(column) == Kind::Text)?))
 }
 
-fn doubt(row: Row, reason: &str) -> Error {
+fn doubt(row: Row, reason: &str, settings: &Settings) -> Error {
     Error::input(format!(
-        "line {}: {} may be a summary, as {reason}; give --keep-rows if it is data, or else remove it, as \
-         --skip-footer does for the last lines",
+        "line {}: {} may be a summary, as {reason}; give --keep-rows if it is data, --skip-lines {} if the \
+         data start below it, --skip-footer {} if they end above it, or else remove it",
         row.line(),
-        row.excerpt()
+        row.excerpt(),
+        row.line(),
+        row.lines_to_end() + settings.skip_footer
     ))
 }
 

@@ -5,6 +5,9 @@ use super::numbers::is_number;
 /// What stands in a sheet for a formula whose value was not saved.
 pub(super) const UNCOMPUTED: &str = "a formula that was never computed";
 
+/// And for a date or a time.
+pub(super) const DATE: &str = "a date";
+
 fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }
@@ -17,6 +20,29 @@ pub(super) fn stands_for_a_value(text: &str) -> bool {
     parts.peek().is_some() && parts.all(is_number)
         || text == UNCOMPUTED
         || is_among(text.trim_matches(is_mark), "nd n.d. n.a. bdl bql lod loq trace missing unknown")
+}
+
+/// Whether the text is a date or a time, such as `2024-01-31`, `31.1.24`, `31 Jan 2024` or `12:30`.
+pub(super) fn is_date(text: &str) -> bool {
+    const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+    let parts: Vec<&str> =
+        text.split(['-', '/', '.', ':', ' ', ',', 'T']).filter(|part| !part.is_empty()).collect();
+    let is_digits = |part: &&str| part.len() <= "2024".len() && part.bytes().all(|b| b.is_ascii_digit());
+    let is_month = |part: &&str| part.get(.."jan".len()).is_some_and(|start| is_among(start, MONTHS));
+    let numbers = parts.iter().copied().take_while(is_digits).count();
+    let has_month = parts.iter().any(is_month) && parts.iter().any(is_digits);
+    let is_year_and_month = matches!(text.as_bytes(), [b'1' | b'2', _, _, _, b'-', b'0' | b'1', _]);
+    text == DATE
+        || numbers >= 3 && text.contains(['-', '/', '.', ':'])
+        || numbers == 2 && (text.contains(':') || is_year_and_month)
+        || has_month && parts.iter().all(|part| is_digits(part) || is_month(part))
+}
+
+/// Whether the text is a word of a remark, rather than the name of a column.
+pub(super) fn is_prose_word(text: &str) -> bool {
+    const WORDS: &str = "an the my our some this these of in on by for from to with and is are data points \
+        values coordinates file test example sample made generated created";
+    is_among(text, WORDS) || text.ends_with(['.', ':', '!', ','])
 }
 
 /// Whether the text is a unit, such as `(kg)`, `l/s` or `cm`.

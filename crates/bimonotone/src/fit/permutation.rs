@@ -1,13 +1,16 @@
 //! A test of positive dependence, given log-concavity.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::{
+    collections::BTreeSet,
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
+};
 
 use dashu_ratio::RBig;
 use rand_chacha::rand_core::Rng;
 
 use super::{Model, Observations, estimate::FINE_TOLERANCE};
 use crate::{
-    error::{Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Result, quoted},
     geometry::Point,
     options::Options,
     parallel::map_in_parallel,
@@ -22,6 +25,8 @@ const ROUGH: (f64, f64) = (15.0, 2.0);
 /// Each replicate is two fits, so more distinct points than this would take days, and more than the second number minutes.
 const MOST_POINTS: usize = 10_000;
 const LONG: usize = 200;
+/// A variable with so few values leaves a density too little room to bend.
+const COARSE: usize = 4;
 /// The most rows, with each weight counted as that many.
 const MOST_ROWS: usize = 1_000_000;
 const MOST_REPLICATES: usize = 1_000_000;
@@ -34,7 +39,7 @@ pub struct Test {
     pub statistic: f64,
     /// The share of the replicates and the data themselves whose statistic is at least as large.
     pub p_value: f64,
-    /// How many times y was shuffled.
+    /// How many times y was shuffled. That is fewer than were asked for if the time limit came first.
     pub replicates: usize,
 }
 
@@ -52,21 +57,30 @@ impl Observations {
     /// Tests whether the dependence is MTP2, given that the density is log-concave. A small p-value speaks against it.
     ///
     /// The statistic is what MTP2 costs in likelihood. It is compared with that of `replicates` data sets in which y is
-    /// shuffled, and so independent of x. The result depends on the seed, and not on the threads.
+    /// shuffled, and so independent of x. The result depends on the seed, and not on the threads. If the time limit comes
+    /// first, it is the result of the replicates that were done, and a note says so.
     ///
     /// # Errors
     ///
-    /// If a weight is no whole number, the data are too many, or the time limit comes first.
+    /// If a weight is no whole number, the data are too many, or the time limit comes before the first replicate is done.
     pub fn test(&self, replicates: usize, seed: u64, options: &Options) -> Result<Test> {
         let (options, permutations) = (options.started(), Permutations::new(self, replicates, seed)?);
         let statistic = permutations.statistic(&options)?;
         let done = AtomicUsize::new(0);
-        let is_extreme = |&index: &usize| {
-            let is_extreme = permutations.reaches(index, statistic, &options)?;
-            options.progress("shuffling", (done.fetch_add(1, Relaxed) + 1) as f64 / replicates as f64)?;
-            Ok(is_extreme)
+        let is_extreme = |&index: &usize| -> Result<bool> {
+            options.progress("shuffling", done.fetch_add(1, Relaxed) as f64 / replicates as f64)?;
+            permutations.reaches(index, statistic, &options)
         };
-        let outcomes = map_in_parallel(options.thread_count(), &Vec::from_iter(0..replicates), is_extreme)?;
+        let in_time = |index: &usize| match is_extreme(index) {
+            Err(error) if *index > 0 && options.is_out_of_time(&error) => Ok(None),
+            outcome => outcome.map(Some),
+        };
+        let outcomes = map_in_parallel(options.thread_count(), &Vec::from_iter(0..replicates), in_time)?;
+        // A later one may have been done only since it was quick, which would bias the p-value.
+        let outcomes: Vec<bool> = outcomes.into_iter().map_while(|outcome| outcome).collect();
+        if outcomes.len() < replicates {
+            options.note(&Permutations::cut_short(outcomes.len(), replicates));
+        }
         Ok(Permutations::conclude(statistic, &outcomes))
     }
 }
@@ -103,8 +117,19 @@ impl Permutations {
 
     /// The statistic of the data themselves.
     pub fn statistic(&self, options: &Options) -> Result<f64> {
+        let options = &options.started();
         if self.data.weights.len() > LONG {
             options.note("each replicate takes two fits, so this may take many minutes; fewer --replicates or a subsample shorten it");
+        }
+        for (axis, name) in self.data.names().into_iter().enumerate() {
+            let values = self.rows.iter().map(|row| &row[axis]).collect::<BTreeSet<_>>().len();
+            if values <= COARSE {
+                options.note(&format!(
+                    "{} has only {values} values, but the test is one of densities, and may miss any dependence in such \
+                     coarse data; a rank test, such as Kendall's, suits them better",
+                    quoted(name)
+                ));
+            }
         }
         let finer = Observations {
             tolerance: Some(self.finest_tolerance().max(self.tolerance() / 100.0)),
@@ -130,7 +155,7 @@ impl Permutations {
                 Observations { tolerance: Some(self.tolerance()), flipped: self.data.flipped, ..shuffled? }
             }
         };
-        let options = options.silent().threads(1);
+        let options = options.started().silent().threads(1);
         let loose = ROUGH.0 * self.tolerance();
         let rough = Observations { tolerance: Some(loose), ..shuffled.clone() };
         let excess = gap(&rough, [&options; 2])? - statistic;
@@ -138,6 +163,13 @@ impl Permutations {
             return Ok(excess > 0.0);
         }
         Ok(gap(&shuffled, [&options; 2])? >= statistic - self.tolerance())
+    }
+
+    /// The note for a test that did only some of its replicates.
+    pub fn cut_short(done: usize, replicates: usize) -> String {
+        format!(
+            "the time limit came after {done} of {replicates} replicates, so the p-value rests on those alone; raise --time-limit"
+        )
     }
 
     /// The result, given for each replicate whether it reaches the statistic.

@@ -5,7 +5,10 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use super::{Plane, Turn, lattice, monotone_chain};
+use dashu_int::ops::Abs;
+use dashu_ratio::RBig;
+
+use super::{Embedding, Plane, Turn, lattice, monotone_chain};
 use crate::{
     error::{Error, Result},
     number::Number,
@@ -18,7 +21,7 @@ pub type Point = [Number; 2];
 ///
 /// Indices follow the input. Where a point is repeated, its first copy stands for all.
 #[derive(Clone)]
-pub struct Configuration(Arc<Inner>);
+pub struct Configuration(Arc<Inner>, Option<Arc<Embedding>>);
 
 struct Inner {
     plane: Plane,
@@ -84,11 +87,34 @@ impl Configuration {
         Self::from_plane(Plane::from_grid_points(rows.collect()))
     }
 
-    /// All integer points of the hull, ordered by y, then x.
+    /// All integer points of the hull, ordered by y, then x. If the points were read from a plane in space, these are the
+    /// points whose other coordinates are whole too.
     pub fn lattice(&self) -> Result<Self> {
         let corners: Vec<_> = self.hull().iter().map(|&corner| self.plane().point(corner)).collect();
-        Self::from_plane(Plane::new(lattice::integer_points(&corners)?))
-            .map_err(|error| error.at("among the integer points of the hull"))
+        let points = match &self.1 {
+            Some(embedding) => embedding.lattice().points_in(&corners)?,
+            None => lattice::integer_points(&corners)?,
+        };
+        let filled = Self::from_plane(Plane::new(points));
+        Ok(Self(filled.map_err(|error| error.at("among the integer points of the hull"))?.0, self.1.clone()))
+    }
+
+    /// The same points, on a plane in space whose other coordinates are each `[a, b, c]` for ax + by + c.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_space(self, others: Vec<[Number; 3]>) -> Self {
+        Self(self.0, (!others.is_empty()).then(|| Arc::new(Embedding(others))))
+    }
+
+    /// What [`in_space`](Self::in_space) was given.
+    #[doc(hidden)]
+    pub fn other_coordinates(&self) -> &[[Number; 3]] {
+        self.1.as_ref().map_or(&[], |embedding| &embedding.0)
+    }
+
+    /// The area, in x and y, that each point of the lattice has to itself.
+    pub(crate) fn lattice_cell(&self) -> RBig {
+        self.1.as_ref().map_or(RBig::ONE, |embedding| embedding.lattice().cell().abs())
     }
 
     fn from_plane(plane: Plane) -> Result<Self> {
@@ -112,7 +138,7 @@ impl Configuration {
         if hull.len() < 3 {
             return Err(Error::input("all points lie on one line (they are collinear); add a point off it"));
         }
-        Ok(Self(Arc::new(Inner { plane, sorted, first_copy, hull, boundary: OnceLock::new() })))
+        Ok(Self(Arc::new(Inner { plane, sorted, first_copy, hull, boundary: OnceLock::new() }), None))
     }
 
     /// The number of points, repeats included.

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 
 const MAX_LINES: u32 = 2_000_000;
 
-/// The points, ordered by y, then x. The corners run counter-clockwise.
+/// The points, ordered by y, then x. The corners run round the polygon.
 pub(super) fn integer_points(corners: &[[RBig; 2]]) -> Result<Vec<[RBig; 2]>> {
     // A long, slanted polygon may hold few points, so scan it across its narrowest lattice direction.
     let [across, along] = narrowest_basis(corners);

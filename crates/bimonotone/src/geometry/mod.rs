@@ -2,9 +2,9 @@
 
 mod check;
 mod configuration;
+mod embedding;
 mod fault;
 mod flags;
-mod flatten;
 mod junctions;
 mod lattice;
 mod plane;
@@ -17,9 +17,9 @@ mod symmetry;
 
 pub(crate) use configuration::sides;
 pub use configuration::{Configuration, Point};
+pub(crate) use embedding::{Embedding, flatten};
 pub use fault::Fault;
 pub use flags::Flags;
-pub(crate) use flatten::flatten;
 pub(crate) use lattice::narrowest_basis;
 pub(crate) use plane::{Plane, Turn, cross, doubled_area, filtered_turn, gcd, monotone_chain};
 pub(crate) use rounding::on_a_line_up_to_rounding;

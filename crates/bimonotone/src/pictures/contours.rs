@@ -4,8 +4,8 @@ use dashu_ratio::RBig;
 
 use super::{
     Picture, Plot,
-    layers::Layers,
-    shapes::{Anchor, Colour, FALLING, INK, Spot, Stroke, WHITE, size_to_fit},
+    layers::{Curve, Layers},
+    shapes::{Anchor, Colour, INK, Spot, Stroke, WHITE, size_to_fit},
     ticks::Scale,
 };
 use crate::{
@@ -29,8 +29,10 @@ const MOST_TICKS: usize = 7;
 const CHARACTERS_ACROSS: usize = 55;
 /// The width between the frame and the title of the y axis.
 const Y_LABEL_ROOM: f64 = 38.0;
-/// The labels of quantile curves stand this far along them, where the curves are still well apart.
-const LABELLED_AT: f64 = 0.7;
+/// The key to the quantile curves stands under the picture, with so many in a row, rows this high, and samples this long.
+const KEYS_IN_A_ROW: usize = 4;
+const KEY_HEIGHT: f64 = 13.0;
+const KEY_SAMPLE: f64 = 28.0;
 
 impl Density {
     /// Filled contours, with any data on top: the default [`Plot`].
@@ -99,7 +101,8 @@ impl View {
 }
 
 fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -> Picture {
-    let mut picture = Picture::new(PAGE);
+    let mut picture =
+        Picture::new([PAGE[0], PAGE[1] + KEY_HEIGHT * layers.curves.len().div_ceil(KEYS_IN_A_ROW) as f64]);
     let margin = |axis: usize| if is_padded[axis] { PADDING / (1.0 - 2.0 * PADDING) } else { 0.0 };
     let view = View(
         [0, 1].map(|axis| [layers.window[axis][0] - margin(axis), layers.window[axis][1] + margin(axis)]),
@@ -118,14 +121,10 @@ fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -
         let rim = (radius > 1.0).then_some(Stroke::solid(WHITE, 0.35));
         view.clip(&[spot]).into_iter().for_each(|spot| picture.dot(spot, radius, INK, rim));
     }
-    for (label, curve) in &layers.curves {
-        let runs = view.clip_line(curve);
-        runs.iter().for_each(|run| picture.line(run.iter().copied(), Stroke::solid(FALLING, 1.3)));
-        if let Some(run) = runs.iter().max_by_key(|run| run.len()) {
-            let [x, y] = run[(LABELLED_AT * run.len() as f64) as usize];
-            picture.text([x - 2.0, y - 2.5], label, 7.5, Anchor::End, false);
-        }
+    for curve in &layers.curves {
+        view.clip_line(&curve.spots).into_iter().for_each(|run| picture.line(run, curve.stroke));
     }
+    draw_key(&mut picture, &layers.curves);
     draw_axes(&mut picture, &view, layers, density.scales(), plot);
     let [left, right, top, _] = FRAME;
     picture.text(
@@ -145,6 +144,19 @@ fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -
         );
     }
     picture
+}
+
+fn draw_key(picture: &mut Picture, curves: &[Curve]) {
+    let width = (PAGE[0] - FRAME[0]) / KEYS_IN_A_ROW as f64;
+    for (at, Curve { label, stroke, .. }) in curves.iter().enumerate() {
+        let (x, y) = (
+            FRAME[0] + (at % KEYS_IN_A_ROW) as f64 * width,
+            PAGE[1] + (at / KEYS_IN_A_ROW) as f64 * KEY_HEIGHT,
+        );
+        picture.line([[x, y + 2.0], [x + KEY_SAMPLE, y + 2.0]], *stroke);
+        let size = size_to_fit(label, 8.5, width - KEY_SAMPLE - 10.0);
+        picture.text([x + KEY_SAMPLE + 4.0, y + 5.0], label, size, Anchor::Start, false);
+    }
 }
 
 /// Each swatch has the density at its edges beside it, and in it the mass of its region with all darker ones.

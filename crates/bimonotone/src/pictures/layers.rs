@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{
     levels::{self, Level},
     plot::{Contours, Plot},
-    shapes::{Colour, Spot},
+    shapes::{Colour, FALLING, Spot, Stroke},
     ticks::Scale,
 };
 use crate::{
@@ -25,6 +25,11 @@ const DOT_RADII: [f64; 2] = [16.0, 6.0];
 const LEAST_DOT_RADII: [f64; 2] = [2.0, 0.25];
 /// The steps along a quantile curve.
 const CURVE_STEPS: u32 = 300;
+/// Curves take their colours and their patterns in turn, so 30 differ, and any five in a row do so in grey print too.
+const CURVE_COLOURS: [Colour; 6] =
+    [FALLING, [94, 30, 140], [0, 90, 50], [200, 0, 110], [110, 70, 10], [0, 40, 160]];
+const CURVE_PATTERNS: [&[f64]; 5] = [&[], &[3.5, 2.2], &[0.7, 1.8], &[4.0, 2.0, 0.3, 2.0], &[8.0, 2.5]];
+const CURVE_WIDTH: f64 = 1.4;
 
 #[derive(Serialize)]
 pub(super) struct Band {
@@ -34,6 +39,14 @@ pub(super) struct Band {
     pub polygon: Vec<Spot>,
 }
 
+/// A curve of quantiles. Its label stands in a key, since curves may run too close for a label to be beside just one.
+#[derive(Serialize)]
+pub(super) struct Curve {
+    pub label: String,
+    pub stroke: Stroke,
+    pub spots: Vec<Spot>,
+}
+
 #[derive(Serialize)]
 pub(super) struct Layers {
     /// From the lowest up. Each lies inside the one before.
@@ -41,8 +54,8 @@ pub(super) struct Layers {
     /// The label of the last band's upper edge.
     pub top: String,
     pub sides: Vec<[Spot; 2]>,
-    /// Each with its label.
-    pub curves: Vec<(String, Vec<Spot>)>,
+    /// By rising level.
+    pub curves: Vec<Curve>,
     /// Each with its radius in points.
     pub dots: Vec<(Spot, f64)>,
     pub title: Option<String>,
@@ -120,12 +133,18 @@ impl Layers {
                 caption += &format!("; dots: the outermost {} of {} points", dots.len(), data.points().len());
             }
         }
-        let (given, levels) = (plot.quantiles.0 as usize, &plot.quantiles.1);
+        let (given, mut levels) = (plot.quantiles.0 as usize, plot.quantiles.1.clone());
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
         Ok(Self {
             bands,
             top,
             sides: sides.collect(),
-            curves: levels.iter().map(|&level| curve(surface, given, level)).collect(),
+            curves: levels
+                .into_iter()
+                .enumerate()
+                .map(|(at, level)| curve(surface, given, level, at))
+                .collect(),
             dots,
             title: plot.title.clone(),
             caption,
@@ -136,14 +155,20 @@ impl Layers {
 }
 
 /// A quantile curve over the range of the fit.
-fn curve(surface: &Surface, given: usize, level: f64) -> (String, Vec<Spot>) {
+fn curve(surface: &Surface, given: usize, level: f64, number: usize) -> Curve {
     let spot = |step: u32| {
         let at = f64::from(step) / f64::from(CURVE_STEPS);
         let other = surface.section(given, at).quantile(level);
         if given == 0 { [at, other] } else { [other, at] }
     };
-    // A percentage would be taken for the mass of a contour.
-    (format!("q = {level}"), (0..=CURVE_STEPS).map(spot).collect())
+    let (colour, pattern) =
+        (CURVE_COLOURS[number % CURVE_COLOURS.len()], CURVE_PATTERNS[number % CURVE_PATTERNS.len()]);
+    Curve {
+        // A percentage would be taken for the mass of a contour.
+        label: format!("q = {level}"),
+        stroke: Stroke { colour, width: CURVE_WIDTH, pattern },
+        spots: (0..=CURVE_STEPS).map(spot).collect(),
+    }
 }
 
 fn dots(density: &Density, data: &Observations) -> Vec<(Spot, f64)> {

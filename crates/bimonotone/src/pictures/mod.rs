@@ -5,6 +5,7 @@ mod layers;
 mod levels;
 mod outlines;
 mod pdf;
+mod pdf_font;
 mod plot;
 mod png;
 mod shapes;
@@ -43,7 +44,7 @@ pub enum PictureFormat {
     Png,
     /// A `tikzpicture` environment for LaTeX.
     Tikz,
-    /// One page, with its text as outlines.
+    /// One page. The font is built in.
     Pdf,
 }
 

@@ -1,19 +1,42 @@
-//! Every shape as a path, for the formats that draw text from the built-in font.
+//! Every shape as a path, for the formats that draw with the built-in font.
 
 use tiny_skia::{Path, PathBuilder, Transform};
 use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
-use super::{
-    Picture,
-    shapes::{Anchor, Colour, INK, Shape, Stroke},
-};
+use super::shapes::{Anchor, Colour, INK, Shape, Spot, Stroke};
 
-/// Each path with its fill and its stroke.
-pub(super) fn outlines(
-    picture: &Picture,
-) -> impl Iterator<Item = (Path, Option<Colour>, Option<Stroke>)> + '_ {
-    let font = Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid");
-    picture.shapes.iter().filter_map(move |shape| match shape {
+pub(super) fn font() -> Face<'static> {
+    Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid")
+}
+
+/// A box stands for a character that the font lacks.
+pub(super) fn glyph(font: &Face, character: char) -> GlyphId {
+    font.glyph_index(character).unwrap_or(GlyphId(0))
+}
+
+/// The map from a text's own plane, which starts at its first character and has the font size as its unit, to the picture.
+pub(super) fn placement(
+    font: &Face,
+    text: &str,
+    at: Spot,
+    size: f64,
+    anchor: Anchor,
+    upright: bool,
+) -> Transform {
+    let advance = |c: char| f32::from(font.glyph_hor_advance(glyph(font, c)).unwrap_or(0));
+    let width = text.chars().map(advance).sum::<f32>() / f32::from(font.units_per_em());
+    let back = match anchor {
+        Anchor::Start => 0.0,
+        Anchor::Middle => width / 2.0,
+        Anchor::End => width,
+    };
+    let place = Transform::from_translate(-back, 0.0).post_scale(size as f32, -size as f32);
+    place.post_rotate(if upright { -90.0 } else { 0.0 }).post_translate(at[0] as f32, at[1] as f32)
+}
+
+/// The path of a shape, with its fill and its stroke.
+pub(super) fn outline(shape: &Shape, font: &Face) -> Option<(Path, Option<Colour>, Option<Stroke>)> {
+    match shape {
         Shape::Path { spots, fill, stroke } => {
             let mut path = PathBuilder::new();
             for &[x, y] in spots {
@@ -29,23 +52,15 @@ pub(super) fn outlines(
         }
         Shape::Text { at, text, size, anchor, upright } => {
             let mut pen = Pen { path: PathBuilder::new(), x: 0.0 };
-            for glyph in text.chars().map(|c| font.glyph_index(c).unwrap_or(GlyphId(0))) {
+            for glyph in text.chars().map(|c| glyph(font, c)) {
                 font.outline_glyph(glyph, &mut pen);
                 pen.x += f32::from(font.glyph_hor_advance(glyph).unwrap_or(0));
             }
-            let back = match anchor {
-                Anchor::Start => 0.0,
-                Anchor::Middle => pen.x / 2.0,
-                Anchor::End => pen.x,
-            };
-            let em = *size as f32 / f32::from(font.units_per_em());
-            let place = Transform::from_translate(-back, 0.0).post_scale(em, -em);
-            let place = place
-                .post_rotate(if *upright { -90.0 } else { 0.0 })
-                .post_translate(at[0] as f32, at[1] as f32);
+            let em = f32::from(font.units_per_em()).recip();
+            let place = placement(font, text, *at, *size, *anchor, *upright).pre_scale(em, em);
             Some((pen.path.finish()?.transform(place)?, Some(INK), None))
         }
-    })
+    }
 }
 
 /// Collects the outlines of a line of glyphs.

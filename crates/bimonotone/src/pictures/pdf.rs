@@ -1,12 +1,19 @@
-//! Pictures as PDF. Text is drawn as outlines, so the file needs no fonts.
+//! Pictures as PDF.
 
 use pdf_writer::{
-    Content, Finish, Pdf, Rect, Ref,
+    Content, Finish, Name, Pdf, Rect, Ref, Str,
     types::{LineCapStyle, LineJoinStyle},
 };
 use tiny_skia::{PathSegment, Point};
 
-use super::{Picture, outlines::outlines, shapes::Colour};
+use super::{
+    Picture,
+    outlines::{font, outline, placement},
+    pdf_font::Subset,
+    shapes::{Colour, INK, Shape},
+};
+
+const FONT: Name = Name(b"Sans");
 
 pub(super) fn render(picture: &Picture) -> Vec<u8> {
     let [width, height] = picture.size.map(|length| length as f32);
@@ -15,7 +22,21 @@ pub(super) fn render(picture: &Picture) -> Vec<u8> {
     content.transform([1.0, 0.0, 0.0, -1.0, 0.0, height]);
     content.set_line_cap(LineCapStyle::RoundCap).set_line_join(LineJoinStyle::RoundJoin);
     let shares = |colour: Colour| colour.map(|part| f32::from(part) / 255.0);
-    for (path, fill, stroke) in outlines(picture) {
+    let texts = picture.shapes.iter().filter_map(|shape| match shape {
+        Shape::Text { text, .. } => Some(text.chars()),
+        _ => None,
+    });
+    let (face, subset) = (font(), Subset::new(texts.flatten()));
+    for shape in &picture.shapes {
+        if let Shape::Text { at, text, size, anchor, upright } = shape {
+            let (place, [red, green, blue]) =
+                (placement(&face, text, *at, *size, *anchor, *upright), shares(INK));
+            content.set_fill_rgb(red, green, blue).begin_text().set_font(FONT, 1.0);
+            content.set_text_matrix([place.sx, place.ky, place.kx, place.sy, place.tx, place.ty]);
+            content.show(Str(&subset.encode(text))).end_text();
+            continue;
+        }
+        let Some((path, fill, stroke)) = outline(shape, &face) else { continue };
         if let Some([red, green, blue]) = fill.map(shares) {
             content.set_fill_rgb(red, green, blue);
         }
@@ -46,12 +67,14 @@ pub(super) fn render(picture: &Picture) -> Vec<u8> {
             _ => content.stroke(),
         };
     }
-    let ([catalog, pages, page, stream], mut pdf) = ([1, 2, 3, 4].map(Ref::new), Pdf::new());
+    let ([catalog, pages, page, stream, font], mut pdf) = ([1, 2, 3, 4, 5].map(Ref::new), Pdf::new());
     pdf.catalog(catalog).pages(pages);
     pdf.pages(pages).kids([page]).count(1);
     let mut only = pdf.page(page);
-    only.parent(pages).media_box(Rect::new(0.0, 0.0, width, height)).contents(stream).resources();
+    only.parent(pages).media_box(Rect::new(0.0, 0.0, width, height)).contents(stream);
+    only.resources().fonts().pair(FONT, font);
     only.finish();
     pdf.stream(stream, &content.finish());
+    subset.write(&mut pdf, font);
     pdf.finish()
 }

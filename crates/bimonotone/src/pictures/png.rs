@@ -4,7 +4,7 @@ use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Path, Pixmap, StrokeD
 
 use super::{
     Picture,
-    outlines::outlines,
+    outlines::{font, outline},
     shapes::{Colour, Stroke},
 };
 use crate::error::{Error, Result};
@@ -24,7 +24,12 @@ pub(super) fn render(picture: &Picture) -> Result<Vec<u8>> {
     let pixels = pixels.ok_or_else(|| Error::limit("this picture is too large for PNG; write SVG"))?;
     let mut canvas = Canvas { pixels, scale: Transform::from_scale(scale as f32, scale as f32) };
     canvas.pixels.fill(Color::WHITE);
-    outlines(picture).for_each(|(path, fill, stroke)| canvas.draw(&path, fill, stroke));
+    let font = font();
+    picture
+        .shapes
+        .iter()
+        .filter_map(|shape| outline(shape, &font))
+        .for_each(|(path, fill, stroke)| canvas.draw(&path, fill, stroke));
     canvas.pixels.encode_png().map_err(|error| Error::limit(format!("cannot encode the PNG: {error}")))
 }
 
@@ -39,8 +44,9 @@ impl Canvas {
             self.pixels.fill_path(path, &paint(fill), FillRule::Winding, self.scale, None);
         }
         if let Some(stroke) = stroke {
-            let dash =
-                stroke.dashes().and_then(|dashes| StrokeDash::new(dashes.map(|len| len as f32).into(), 0.0));
+            let dash = stroke
+                .dashes()
+                .and_then(|dashes| StrokeDash::new(dashes.into_iter().map(|len| len as f32).collect(), 0.0));
             let (width, line_cap, line_join) = (stroke.width as f32, LineCap::Round, LineJoin::Round);
             let pen = tiny_skia::Stroke { width, line_cap, line_join, dash, ..Default::default() };
             self.pixels.stroke_path(path, &paint(stroke.colour), &pen, self.scale, None);

@@ -1,5 +1,7 @@
 //! The few shapes that all pictures are made of.
 
+use serde::Serialize;
+
 use super::Picture;
 use crate::geometry::sides;
 
@@ -18,21 +20,24 @@ const MOST_CHARACTERS: usize = 200;
 /// The width of a digit of the font, in ems. Most letters are narrower.
 const CHARACTER_WIDTH: f64 = 0.64;
 
-#[derive(Clone, Copy, Debug)]
+pub(super) const DASHED: &[f64] = &[2.2, 2.0];
+
+#[derive(Clone, Copy, Debug, Serialize)]
 pub(super) struct Stroke {
     pub colour: Colour,
     pub width: f64,
-    pub dashed: bool,
+    /// The lengths of dashes and gaps in turn, as multiples of the width. A solid line has none.
+    pub pattern: &'static [f64],
 }
 
 impl Stroke {
     pub fn solid(colour: Colour, width: f64) -> Self {
-        Self { colour, width, dashed: false }
+        Self { colour, width, pattern: &[] }
     }
 
-    /// The lengths of a dash and of the gap after it.
-    pub fn dashes(self) -> Option<[f64; 2]> {
-        self.dashed.then_some([2.2 * self.width, 2.0 * self.width])
+    /// The lengths of dashes and gaps in turn, unless it is solid.
+    pub fn dashes(self) -> Option<Vec<f64>> {
+        (!self.pattern.is_empty()).then(|| self.pattern.iter().map(|length| length * self.width).collect())
     }
 }
 

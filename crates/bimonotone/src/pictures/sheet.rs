@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{
     Picture,
-    shapes::{Anchor, CELL, FALLING, INK, JUNCTION, Spot, Stroke, WHITE},
+    shapes::{Anchor, CELL, DASHED, FALLING, INK, JUNCTION, Spot, Stroke, WHITE},
 };
 use crate::{
     error::{Error, Result},
@@ -104,7 +104,7 @@ pub(super) fn draw_cells(picture: &mut Picture, subdivision: &Subdivision, spots
     let configuration = subdivision.configuration();
     picture.polygon(configuration.hull().iter().map(|&corner| spots[corner]), CELL, None);
     for [a, b] in subdivision.edges() {
-        let falling = Stroke { colour: FALLING, width: 1.6 * weight, dashed: true };
+        let falling = Stroke { colour: FALLING, width: 1.6 * weight, pattern: DASHED };
         picture.line(
             [spots[a], spots[b]],
             if configuration.plane().falls(a, b) { falling } else { Stroke::solid(INK, weight) },

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::{
     Picture,
-    shapes::{Anchor, CELL, Colour, FALLING, INK, Spot, Stroke, WHITE, size_to_fit, thickness},
+    shapes::{Anchor, CELL, Colour, DASHED, FALLING, INK, Spot, Stroke, WHITE, size_to_fit, thickness},
     sheet::{draw_cells, draw_points},
     ticks::{Scale, Ticks},
 };
@@ -176,7 +176,7 @@ fn draw(view: &View, subdivision: &Subdivision, heights: &[f64], poles: Option<b
         for [a, b] in cells().flat_map(sides) {
             let falls = configuration.plane().falls(a, b);
             let stroke = if falls {
-                Stroke { colour: FALLING, width: 1.5 * weight, dashed: true }
+                Stroke { colour: FALLING, width: 1.5 * weight, pattern: DASHED }
             } else {
                 Stroke::solid(INK, 0.9 * weight)
             };

@@ -13,9 +13,10 @@ fn paint(fill: Option<Colour>, stroke: Option<Stroke>) -> String {
     let mut paint = format!(r#"fill="{}""#, fill.map_or("none".into(), hex));
     if let Some(stroke) = stroke {
         paint += &format!(r#" stroke="{}" stroke-width="{}""#, hex(stroke.colour), short(stroke.width));
-        paint.extend(
-            stroke.dashes().map(|[on, off]| format!(r#" stroke-dasharray="{} {}""#, short(on), short(off))),
-        );
+        if let Some(dashes) = stroke.dashes() {
+            let lengths: Vec<String> = dashes.into_iter().map(|length| short(length).to_string()).collect();
+            paint += &format!(r#" stroke-dasharray="{}""#, lengths.join(" "));
+        }
     }
     paint
 }

@@ -50,9 +50,12 @@ impl Writer {
         let mut keys: Vec<String> = fill.iter().map(|&fill| format!("fill={}", colour(fill))).collect();
         if let Some(stroke) = stroke {
             keys.push(format!("draw={},line width={}pt", colour(stroke.colour), self.length(stroke.width)));
-            keys.extend(stroke.dashes().map(|[on, off]| {
-                format!("dash pattern=on {}pt off {}pt", self.length(on), self.length(off))
-            }));
+            if let Some(dashes) = stroke.dashes() {
+                let parts = ["on", "off"].into_iter().cycle().zip(dashes);
+                let parts: Vec<String> =
+                    parts.map(|(kind, length)| format!("{kind} {}pt", self.length(length))).collect();
+                keys.push(format!("dash pattern={}", parts.join(" ")));
+            }
         }
         keys.join(",")
     }

@@ -35,7 +35,8 @@ impl Cone {
 }
 
 impl Subdivision {
-    /// For a triangulation: for each point, twice the area of the triangles that have it as a corner.
+    /// For a triangulation: for each point, twice the area of the triangles that have it as a corner. On a plane in space,
+    /// areas are measured by the lattice of that plane.
     ///
     /// ```
     /// use bimonotone::{Configuration, Subdivision};
@@ -51,7 +52,8 @@ impl Subdivision {
             cell.iter().for_each(|&corner| sums[corner] += &area);
         }
         let [width, height] = plane.step();
-        Some(sums.into_iter().map(|sum| Number(sum * &width * &height)).collect())
+        let unit = width * height / self.configuration().lattice_cell();
+        Some(sums.into_iter().map(|sum| Number(sum * &unit)).collect())
     }
 
     /// The secondary cone. Some of its inequalities may follow from the others.

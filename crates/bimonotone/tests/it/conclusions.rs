@@ -1,6 +1,11 @@
 //! Probabilities, quantiles, regions and smoothing, held against quadrature on the saved corners and cells.
 
-use bimonotone::{Axis, Density, Model, Observations, Options, Reader};
+use std::{
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
+    time::Duration,
+};
+
+use bimonotone::{Axis, Density, Event, Model, Observations, Options, Reader, Region};
 use proptest::prelude::*;
 
 use crate::{brute_force::P, pictures::density_of, support::*};
@@ -77,6 +82,18 @@ fn along_line(density: &Density, given: usize, at: f64, end: f64) -> f64 {
     cells(density).into_iter().filter_map(piece).sum()
 }
 
+/// A region, whose polygon must hold the mass that it states.
+fn check_region(density: &Density, level: f64) -> Region {
+    let region = density.region(level).unwrap();
+    let turn =
+        |a: [f64; 2], b: [f64; 2], p: &Lifted| (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
+    let sides = || region.polygon.iter().zip(region.polygon.iter().cycle().skip(1));
+    let inside = |cell: Vec<Lifted>| sides().fold(cell, |cell, (&a, &b)| cut(&cell, |p| turn(a, b, p)));
+    let mass = integral(cells(density).into_iter().map(inside), 8, |_| 0.0);
+    assert!((mass - region.mass).abs() < 1e-8 && region.mass > level - 1e-8, "{mass} {region:?}");
+    region
+}
+
 fn check_answers(density: &Density, shares: [f64; 2], level: f64) {
     let axes = [Axis::X, Axis::Y];
     let point = [0, 1].map(|axis| {
@@ -97,13 +114,7 @@ fn check_answers(density: &Density, shares: [f64; 2], level: f64) {
         let there = [0, 1].map(|other| if other == given { point[given] } else { quantile });
         assert!(is_near(density.conditional_pdf(axis, there) * whole / density.pdf(there), 1.0));
     }
-    let region = density.region(level).unwrap();
-    let turn =
-        |a: [f64; 2], b: [f64; 2], p: &Lifted| (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
-    let sides = || region.polygon.iter().zip(region.polygon.iter().cycle().skip(1));
-    let inside = |cell: Vec<Lifted>| sides().fold(cell, |cell, (&a, &b)| cut(&cell, |p| turn(a, b, p)));
-    let mass = integral(cells(density).into_iter().map(inside), 8, |_| 0.0);
-    assert!(is_near(mass, region.mass) && region.mass > level - 1e-8, "{mass} {region:?}");
+    let region = check_region(density, level);
     // It is the region of highest density, and only a flat part makes it larger than was asked.
     let above = |more: f64| {
         integral(
@@ -256,6 +267,39 @@ fn the_test_tells_negative_dependence_from_positive() {
 }
 
 #[test]
+fn a_test_that_runs_out_of_time_keeps_its_replicates() {
+    let (data, asked) = (observations("anscombe1"), 1_000_000);
+    // The time is up once the third replicate has begun.
+    let (limit, begun) = (Duration::from_secs(5), AtomicUsize::new(0));
+    let options = Options::default().threads(1).time_limit(limit).on_event(move |event| {
+        if matches!(event, Event::Progress { stage: "shuffling", .. }) && begun.fetch_add(1, Relaxed) == 2 {
+            std::thread::sleep(limit);
+        }
+    });
+    assert_eq!(data.test(asked, 7, &options), data.test(2, 7, &Options::default()));
+}
+
+#[test]
+fn a_test_of_a_coarse_table_gets_a_note() {
+    let is_noted = |data: Observations| {
+        notes_of(|options| data.test(1, 1, &options).unwrap()).iter().any(|note| note.contains("coarse"))
+    };
+    assert!(is_noted(Observations::weighted([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 20, 20, 1]).unwrap()));
+    assert!(!is_noted(observations("anscombe1")));
+}
+
+#[test]
+fn the_region_of_a_flat_fit_holds_its_mass() {
+    for (side, model) in
+        [4, 6, 7].into_iter().flat_map(|side| [(side, Model::LogConcave), (side, Model::Mtp2)])
+    {
+        let grid = Observations::new((0..side * side).map(|at| [at / side, at % side])).unwrap();
+        let density = grid.fit(model, &Options::default()).unwrap();
+        [0.1, 0.5, 0.9].into_iter().for_each(|level| drop(check_region(&density, level)));
+    }
+}
+
+#[test]
 fn heavy_tails_get_a_note() {
     let is_doubted = |data: Observations| {
         notes_of(|options| data.fit(Model::LogConcave, &options).unwrap())
@@ -270,6 +314,24 @@ fn heavy_tails_get_a_note() {
 
 proptest! {
     #![proptest_config(seeded(200))]
+
+    /// A tent is cut off at some height, and its saved heights get errors of any size that a fit may have.
+    #[test]
+    fn regions_of_nearly_flat_tops_hold_their_masses(
+        points in crowded_points(12),
+        heights in prop::collection::vec(0..6, 12),
+        steepness in prop::sample::select(vec![1e-15, 1e-12, 1e-9, 1e-6, 1.0]),
+        errors in prop::collection::vec(-1.0..1.0f64, 12),
+        size in prop::sample::select(vec![0.0, 1e-15, 1e-13, 1e-10, 1e-7]),
+        level in 0.01..0.99,
+    ) {
+        let heights: Vec<f64> = heights[..points.len()].iter().map(|&height| steepness * f64::from(i32::min(height, 3))).collect();
+        let mut saved: serde_json::Value = serde_json::from_str(&density_of(&points, &heights, [0, 0], [false; 2]).to_json()).unwrap();
+        for (height, error) in saved["log_density"].as_array_mut().unwrap().iter_mut().zip(errors) {
+            *height = (height.as_f64().unwrap() + size * error / 100.0).into();
+        }
+        check_region(&Density::from_json(&saved.to_string()).unwrap(), level);
+    }
 
     #[test]
     fn answers_agree_with_quadrature(

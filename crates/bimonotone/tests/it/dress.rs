@@ -1,9 +1,13 @@
-//! Random tables in random dress. Reading one back gives its data or an error, and never other data.
+//! Random tables in random dress. Reading one back never gives other data, and its errors lead to the right ones.
 
 use bimonotone::{Number, Point, Reader};
 use proptest::{prelude::*, sample::select, strategy::ValueTree, test_runner::TestRunner};
 
-use crate::support::*;
+use crate::{
+    advice::is_reached,
+    saved::{gzip, zip},
+    support::*,
+};
 
 /// Values in hundredths, with gaps.
 type Values = Vec<Vec<Option<i64>>>;
@@ -22,6 +26,20 @@ struct Dress {
     footnotes: &'static [&'static str],
     /// Whether titles and footnotes are filled up with separators, as a spreadsheet does.
     padded: bool,
+    extra: Extra,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Extra {
+    None,
+    /// A second line of names, and names behind `#`.
+    Levels,
+    Hash,
+    /// Where spaces separate: columns of one width, with spaces in the labels and blanks for gaps.
+    FixedWidths,
+    Fortran,
+    Gzip,
+    Zip,
 }
 
 fn dresses() -> impl Strategy<Value = Dress> {
@@ -54,22 +72,38 @@ fn dresses() -> impl Strategy<Value = Dress> {
     let heading =
         (select(titles), prop::option::weighted(0.8, select(names)), prop::option::of(select(units)));
     let totals = prop::option::weighted(0.3, select(vec!["Total", "Grand total", "Sum", "TOTAL:"]));
-    (marks, heading, prop::option::of(select(labels)), totals, select(footnotes), any::<bool>()).prop_map(
-        |((separator, decimal_comma, gap), (titles, names, units), labels, totals, footnotes, padded)| {
-            Dress {
-                separator,
-                decimal_comma,
-                titles,
-                names,
-                units: units.filter(|_| names.is_some()),
+    use Extra::*;
+    let extras = prop_oneof![Just(None), select(vec![Levels, Hash, FixedWidths, Fortran, Gzip, Zip])];
+    (marks, heading, prop::option::of(select(labels)), totals, select(footnotes), any::<bool>(), extras)
+        .prop_map(
+            |(
+                (separator, decimal_comma, gap),
+                (titles, names, units),
                 labels,
-                gap: if separator == " " { "NA" } else { gap },
-                totals: totals.filter(|_| labels.is_some()),
+                totals,
                 footnotes,
                 padded,
-            }
-        },
-    )
+                extra,
+            )| {
+                Dress {
+                    separator: if extra == FixedWidths { " " } else { separator },
+                    decimal_comma: decimal_comma && extra != Fortran,
+                    extra,
+                    titles,
+                    names,
+                    units: units.filter(|_| names.is_some() && extra != Hash),
+                    labels,
+                    gap: if separator == " " || extra == FixedWidths && labels.is_none() {
+                        "NA"
+                    } else {
+                        gap
+                    },
+                    totals: totals.filter(|_| labels.is_some()),
+                    footnotes,
+                    padded,
+                }
+            },
+        )
 }
 
 /// Two to four columns, of which the last may start late.
@@ -92,6 +126,10 @@ impl Dress {
         let quote =
             |field: String| if field.contains(self.separator) { format!("\"{field}\"") } else { field };
         let line = |label: &str, fields: Vec<String>| {
+            if self.extra == Extra::FixedWidths {
+                let label = self.labels.map(|_| format!("{:<14}", label.replace("Land11", "New Land")));
+                return label.into_iter().chain(fields.iter().map(|field| format!("{field:>9}"))).collect();
+            }
             let label = self
                 .labels
                 .map(|_| label.to_owned())
@@ -100,6 +138,9 @@ impl Dress {
         };
         let words = |words: [&str; 4]| words[..columns].iter().map(|&word| word.into()).collect();
         let show = |value: Option<i64>| match value {
+            Some(value) if self.extra == Extra::Fortran => {
+                format!("{:.6E}", value as f64 / 100.0).replace('E', "D")
+            }
             Some(value) => {
                 (value as f64 / 100.0).to_string().replace('.', if self.decimal_comma { "," } else { "." })
             }
@@ -111,7 +152,10 @@ impl Dress {
         };
         let (head, stem) = self.labels.unwrap_or_default();
         let mut lines: Vec<String> = self.titles.iter().map(prose).collect();
-        lines.extend(self.names.map(|names| line(head, words(names))));
+        let mark = if self.extra == Extra::Hash { "# " } else { "" };
+        lines.extend(self.names.map(|names| format!("{mark}{}", line(head, words(names)))));
+        lines
+            .extend(self.names.filter(|_| self.extra == Extra::Levels).map(|_| line("", words(["mean"; 4]))));
         lines.extend(self.units.map(|units| line("", words(units))));
         let row =
             |(row, at): (&Vec<_>, u8)| line(&format!("{stem}{at}"), row.iter().copied().map(show).collect());
@@ -131,21 +175,31 @@ fn a_dressed_table_gives_its_data_or_an_error() {
     for _ in 0..CASES {
         let (dress, values, by_name, skip_missing) = cases.new_tree(&mut runner).unwrap().current();
         let first = 1 + usize::from(dress.labels.is_some());
+        let numbers = [first, first + 1].map(|column| column.to_string());
+        let numbers = numbers.each_ref().map(String::as_str);
         let reader = match dress.names.filter(|_| by_name) {
             Some(names) => Reader::default().columns(names[0], names[1]),
             None if values[0].len() == 2 => Reader::default(),
-            None => Reader::default().columns(&first.to_string(), &(first + 1).to_string()),
+            None => Reader::default().columns(numbers[0], numbers[1]),
         };
         let exact = |value: i64| -> Number { number(&format!("{value}/100")) };
         let pair = |row: &Vec<Option<i64>>| Some([exact(row[0]?), exact(row[1]?)]);
         let expected: Vec<Point> = values.iter().filter_map(pair).collect();
         let text = dress.write(&values);
-        if let Ok(data) = reader.skip_missing(skip_missing).parse(text.as_bytes()) {
+        let bytes = match dress.extra {
+            Extra::Gzip => gzip(text.as_bytes()),
+            Extra::Zip => zip(&[("table.txt", text.as_bytes())]),
+            _ => text.clone().into_bytes(),
+        };
+        let reader = reader.skip_missing(skip_missing);
+        if let Ok(data) = reader.parse(&bytes) {
             assert_eq!(data.points, expected, "\n{text}");
             // A line of separators alone is a blank line.
             let is_seen = |row: &&Vec<Option<i64>>| dress.labels.is_some() || row.iter().any(Option::is_some);
             assert!(skip_missing || expected.len() == values.iter().filter(is_seen).count(), "\n{text}");
             read += 1;
+        } else if expected.len() >= 3 {
+            assert!(is_reached(reader, &bytes, numbers, &expected), "\n{text}");
         }
     }
     assert!(read > CASES * 2 / 3, "only {read} tables were read");

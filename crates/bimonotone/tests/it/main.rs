@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface.
 
+mod advice;
 mod boxes;
 mod brute_force;
 mod conclusions;
@@ -13,6 +14,8 @@ mod pictures;
 mod questions;
 mod reading;
 mod released;
+mod saved;
+mod space;
 mod support;
 mod tents;
 mod weights;

@@ -301,6 +301,31 @@ fn contours_hold_the_masses_that_their_legend_gives() {
     }
 }
 
+/// A reader finds a curve by its stroke in the key, so no two may share one.
+#[test]
+fn each_label_in_the_key_belongs_to_one_curve() {
+    let (density, levels) = (weighted_fit("anes", Model::Mtp2), [0.9, 0.1, 0.5, 0.49, 0.25, 0.75, 0.95, 0.5]);
+    let picture = density.plot(&Plot::default().quantiles(Axis::X, &levels)).unwrap();
+    let (drawn, svg) = (Contours::read(&picture), text(&picture, PictureFormat::Svg));
+    let lines: Vec<&str> = svg.lines().collect();
+    let stroke = |line: &str| line.split_once(" fill=").map(|parts| parts.1.to_owned());
+    let key = lines.windows(2).filter_map(|pair| Some((pair[0], content(pair[1])?.strip_prefix("q = ")?)));
+    assert_eq!(key.clone().count(), 7);
+    for (sample, level) in key {
+        let like =
+            elements(&svg, "polyline").filter(|&line| line != sample && stroke(line) == stroke(sample));
+        let spots: Vec<Spot> = like.flat_map(self::spots).collect();
+        assert!(spots.len() > 100 && spots.iter().all(|spot| spot[1] < self::spots(sample)[0][1] - 30.0));
+        for [x, y] in
+            spots.into_iter().map(|spot| drawn.point_at(spot)).filter(|point| (1.1..6.9).contains(&point[0]))
+        {
+            assert!(
+                (density.conditional_quantile(Axis::X, x, level.parse().unwrap()).unwrap() - y).abs() < 0.01
+            );
+        }
+    }
+}
+
 #[test]
 fn dots_show_ties_and_the_caption_shows_doubts() {
     let data =

@@ -31,6 +31,10 @@ const FORMS: &[&str] = &[
     "# y x\n2 0.1\n0.25 -1.5\n1000.5 3\n7 4\n",
     "|x|y|\n|---|---|\n|0.1|2|\n|-1.5|0.25|\n|3|1000.5|\n|4|7|\n",
     "price,share\n$0.10,2%\n-$1.50,0.25%\n$3,\"1,000.5 %\"\n$4,7%\n",
+    " 1.0D-01 2.0d+00\n-.15D+01 0.25D0\n3.0D+00 1.0005Q+03\n4D+00 7.D0\n",
+    "Survey 3\n\nsite           x        y\nOld Mill     0.1        2\nElm         -1.5     0.25\n               3   1000.5\nPlot 7         4        7\n",
+    "4 2\n0 0.1 2\n1 -1.5 0.25\n2 3 1000.5\n3 4 7\n",
+    "4 2 1\n1 0.1 2 9\n2 -1.5 0.25 8\n3 3 1000.5 7\n4 4 7 6\n",
     "# Triangle\n4 2 1 1\n1 0.1 2 9 1\n2 -1.5 0.25 8 1 # a corner\n3 3 1000.5 7 1\n4 4 7 6 0\n1 0\n1 1 2\n",
     "2 rbox 4 D2\n4\n0.1 2\n-1.5 0.25\n3 1000.5\n4 7\n",
     "o plate\nv 0.1 2 0\nv -1.5 0.25 0\nvn 0 0 1\nv 3 1000.5 0\nv 4 7 0 1\nf 1 2 3\nf 1//1 3//1 4//1\n",
@@ -252,6 +256,8 @@ fn settings_settle_doubts() {
     for [x, y] in [["a", "b"], ["2", "3"]] {
         assert_eq!(reader().columns(x, y).skip_missing(true).parse(late).unwrap().points.len(), 5);
     }
+    assert_eq!(first(reader(), "0.1234-101 1\n2 3\n")[0], format!("617/5{}", "0".repeat(104)));
+    assert_eq!(first(reader(), "3D2,1,2\n4D1,3,4\n"), ["1", "2"]);
     let with_units = reader().parse(b"flow,depth\nl/s,cm\n1,2\n2,5\n").unwrap();
     assert_eq!(with_units.names, Some(["flow".into(), "depth".into()]));
     let weighted = reader().extra_column("w").parse(b"w,a,b\n5,1,2\n6,3,4\n").unwrap();
@@ -331,6 +337,8 @@ proptest! {
             30 => prop::sample::select([FORMS, CELLS].concat()).prop_map(|text| text.as_bytes().to_vec()),
             5 => prop::collection::vec(any::<u8>(), 0..60),
             1 => Just(workbook()),
+            1 => Just(include_bytes!("../data/looks.xls").to_vec()),
+            1 => Just(include_bytes!("../data/looks.ods").to_vec()),
         ],
         edits in prop::collection::vec(any::<(prop::sample::Index, u8, u8)>(), 0..5),
         setting in 0..5,

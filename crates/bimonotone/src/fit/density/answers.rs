@@ -6,6 +6,9 @@ use crate::{
     fit::Axis,
 };
 
+/// A sum of masses may be this far off.
+const MASS_ROUNDING: f64 = 1e-12;
+
 /// The smallest set that holds some of a density's mass.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -99,10 +102,11 @@ impl Density {
     ///
     /// If the mass is not above 0, or is above 1.
     pub fn region(&self, mass: f64) -> Result<Region> {
-        let (level, frame) = (self.surface.level_of(require_mass(mass)?), self.frame());
+        let (level, frame) = (self.surface.level_of_region(require_mass(mass)?), self.frame());
         let polygon = self.surface.level_set(level).into_iter().map(|place| frame.to_data(place)).collect();
-        // Rounding alone must not change the mass that was asked for.
-        let held = Some(self.surface.mass_above(level)).filter(|held| (held - mass).abs() > 1e-12);
-        Ok(Region { mass: held.unwrap_or(mass), threshold: (level - frame.log_area()).exp(), polygon })
+        // Rounding alone must not change the mass that was asked for, or that of the whole support.
+        let held = self.surface.mass_above(level);
+        let mass = [mass, 1.0].into_iter().find(|round| (held - round).abs() < MASS_ROUNDING).unwrap_or(held);
+        Ok(Region { mass, threshold: (level - frame.log_area()).exp(), polygon })
     }
 }

@@ -15,6 +15,12 @@ const LATTICE_STEPS: f64 = (1u64 << 52) as f64;
 /// In a triangle whose heights have a wider range, the rounding of a point shows in its height.
 const CLIFF: f64 = 1e6;
 
+/// Heights that differ by less are equal but for rounding. The errors of a fit's heights stay below the second number.
+const FLAT: f64 = 1e-13;
+const ROUGHEST: f64 = 1e-3;
+/// Two ways to find a mass agree if they differ by less.
+const SAME_MASS: f64 = 1e-9;
+
 pub(crate) type Place = [f64; 2];
 
 #[derive(Clone, Copy, Debug)]
@@ -247,6 +253,35 @@ impl Surface {
     /// The mass where the log-density is at least `level`.
     pub fn mass_above(&self, level: f64) -> f64 {
         self.mass_where(|triangle| [triangle.heights.map(|height| height - level)])
+    }
+
+    /// The mass in a convex polygon, which runs counter-clockwise.
+    fn mass_in(&self, polygon: &[Place]) -> f64 {
+        let part = |(triangle, mass): &(Triangle, f64)| {
+            let depths = sides(polygon).map(|[a, b]| {
+                triangle.corners.map(|[x, y]| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]))
+            });
+            let cuts: Vec<[f64; 3]> =
+                depths.filter(|depths| depths.iter().any(|&depth| depth < 0.0)).collect();
+            if cuts.is_empty() { *mass } else { triangle.mass_where(&cuts) }
+        };
+        if polygon.len() < 3 { 0.0 } else { self.triangles.iter().map(part).sum() }
+    }
+
+    /// The highest level whose [set](Self::level_set) holds at least this mass.
+    ///
+    /// A flat top is concave only up to rounding, so the part of it that is above a level may be of any shape. The level
+    /// is then lowered until that part is the convex polygon which is drawn round it.
+    pub fn level_of_region(&self, mass: f64) -> f64 {
+        let exact = self.level_of(mass);
+        let is_flat = self.mass_above(exact - FLAT) > mass + FLAT.sqrt();
+        let drops =
+            std::iter::successors(Some(FLAT), |drop| Some(drop * 2.0)).take_while(|&drop| drop < ROUGHEST);
+        let mut levels = (!is_flat).then_some(exact).into_iter().chain(drops.map(|drop| exact - drop));
+        let is_convex =
+            |&level: &f64| (self.mass_in(&self.level_set(level)) - self.mass_above(level)).abs() < SAME_MASS;
+        // The polygon of a spike may be narrower than doubles can tell.
+        levels.find(is_convex).unwrap_or(exact)
     }
 
     /// The highest level above which there is at least this mass.
