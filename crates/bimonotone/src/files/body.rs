@@ -118,6 +118,11 @@ impl<'a> Body<'a> {
 
     /// The numbers of each column, and the positions of the rows that were dropped.
     pub fn read(&self, columns: &[usize]) -> Result<(Vec<Vec<Number>>, Vec<usize>)> {
+        for &column in columns.iter().filter(|&&column| self.rows[0].text(column).contains('/')) {
+            if let Some(row) = self.rows.iter().find(|row| words::is_date_with_a_slash(row.text(column))) {
+                return Err(row.locate(column, Error::input(self.dates_in(column))));
+            }
+        }
         let mark = self.decimal_mark(columns)?;
         let mut values: Vec<Vec<Number>> =
             columns.iter().map(|_| Vec::with_capacity(self.rows.len())).collect();
@@ -221,7 +226,7 @@ impl<'a> Body<'a> {
         let is_among = |rows: &mut dyn Iterator<Item = &Row>| {
             let is_odd = |other: &&Row| match self.table.syntax {
                 Syntax::Spaces if other.len != self.width => true,
-                _ => other.count(Kind::Number) == 0,
+                _ => other.count(Kind::Number) < self.width.min(2),
             };
             rows.take_while(is_odd).any(|other| other.line() == row.line())
         };

@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 const YEARS: std::ops::RangeInclusive<f64> = 1800.0..=2100.0;
 /// A first row `0,1` above this many rows without a whole number is hardly a point.
 const ROWS_WITHOUT_INTEGERS: usize = 10;
+/// Few tables have more columns than this without names.
+const NUMBERED_COLUMNS: f64 = 20.0;
 
 /// The names in a line, one for each column, if they line up with the columns.
 pub(super) fn names(shape: &Shape, row: Row, data: &[Row]) -> Option<Vec<String>> {
@@ -19,6 +21,8 @@ pub(super) fn names(shape: &Shape, row: Row, data: &[Row]) -> Option<Vec<String>
     if row.is_comment {
         names[0] = names[0].trim_start_matches(['#', '/', ' ']).into();
     }
+    // pandas ends the header of a table that it wraps with a backslash.
+    names.pop_if(|last| last == "\\" && row.len > 1);
     let is_label = names[0].is_empty() && row.is_comment || names[0].ends_with(':') || names[0] == "%";
     if shape.syntax == Syntax::Spaces && names.len() == shape.width + 1 && is_label {
         names.remove(0);
@@ -245,19 +249,26 @@ fn doubt(shape: &Shape, row: Row, below: &[Row], is_named: bool) -> Option<Doubt
             likely: Likely::Size,
         });
     }
-    if values.len() < 2 || !is_numbering || below.len() <= 2 {
+    // Some of the numbered columns may have been left out.
+    let is_small = |value: &f64| value.fract() == 0.0 && (0.0..NUMBERED_COLUMNS).contains(value);
+    let may_be_numbering = values.iter().all(is_small) && values.is_sorted_by(|a, b| a < b);
+    if values.len() < 2 || !(is_numbering || may_be_numbering) || below.len() <= 2 {
         return None;
     }
-    // A number that heads a column mostly lies further from its values than they do from each other.
-    let is_far = |(&column, value): (&usize, &f64)| {
+    // How far each number lies outside the values below it, for their range as the unit.
+    let distance = |(&column, value): (&usize, &f64)| {
         let own = below.iter().take(ROWS_COMPARED).filter_map(|&row| shape.approximate(row, column));
         let [low, high] = own.fold([f64::MAX, f64::MIN], |[low, high], own| [low.min(own), high.max(own)]);
-        (low - value).max(value - high) > high - low
+        (low - value).max(value - high) / (high - low)
     };
-    let (is_far, is_only_whole) =
-        (columns.iter().zip(&values).any(is_far), later().all(|value| value.fract() != 0.0));
-    let is_hardly_a_point = is_only_whole && (is_far || below.len() >= ROWS_WITHOUT_INTEGERS);
-    let likely =
-        if is_hardly_a_point && shape.syntax != Syntax::Spaces { Likely::Either } else { Likely::Data };
-    (is_far || is_only_whole).then_some(Doubt { column: first, reason: "it numbers the columns", likely })
+    let distances = || columns.iter().zip(&values).map(distance);
+    let (is_far, is_long) =
+        (distances().any(|distance| distance > 1.0), below.len() >= ROWS_WITHOUT_INTEGERS);
+    let is_only_whole = is_numbering && later().all(|value| value.fract() != 0.0);
+    let is_like_data = is_long || later().any(|value| value.fract() != 0.0);
+    let is_outside = is_like_data && distances().all(|distance| distance > 0.0);
+    let is_hardly_a_point = is_only_whole && (is_far || is_long) && shape.syntax != Syntax::Spaces;
+    let likely = if is_hardly_a_point { Likely::Either } else { Likely::Data };
+    let doubt = Doubt { column: first, reason: "it numbers the columns", likely };
+    (is_far && is_numbering || is_only_whole || is_outside).then_some(doubt)
 }

@@ -17,6 +17,9 @@ use crate::{
 const TRANSPOSE: &str =
     "each row must be one point, but here the rows seem to be the coordinates; transpose the data";
 
+/// What pandas and R call a column of row numbers.
+const INDEX_NAMES: [&str; 3] = ["", "Unnamed: 0", "...1"];
+
 pub(super) fn single_column(body: &Body) -> Result<Vec<Number>> {
     let columns = candidates(body, 1);
     if columns.len() > 1 && body.rows.len() > 1 {
@@ -53,9 +56,17 @@ fn candidates(body: &Body, least: usize) -> Vec<usize> {
             || named && body.rows.iter().all(|row| row.kind(column) == Kind::Missing)
     };
     let mut columns: Vec<usize> = (0..body.width).filter(could_be_meant).collect();
-    let is_index = |name: &str| ["", "Unnamed: 0", "...1"].contains(&name);
-    if columns.len() > least && columns[0] == 0 && body.name(0).is_some_and(is_index) {
-        columns.remove(0);
+    if columns.first() == Some(&0) && body.name(0).is_some_and(|name| INDEX_NAMES.contains(&name)) {
+        let counts_from =
+            |start: usize| body.rows.iter().zip(start..).all(|(row, at)| row.shown(0) == at.to_string());
+        // With a column of text left over, row numbers are not meant to stand in for it.
+        if columns.len() > least || body.width > least && (counts_from(0) || counts_from(1)) {
+            columns.remove(0);
+        } else if columns.len() == least && least > 1 {
+            body.settings
+                .options
+                .note("column 1 has no name, as row numbers have none, but it is taken for x");
+        }
     }
     columns
 }

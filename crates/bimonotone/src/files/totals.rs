@@ -39,6 +39,12 @@ pub(super) fn find(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<V
             found.push(at);
         } else if kind == Summary::Plain || kind == Summary::Within && at + 1 == rows.len() {
             unproved.push(at);
+        } else if at + 1 == rows.len() && words::names_the_whole(rows[at].text(shape.labels.unwrap_or(0))) {
+            let line = rows[at].line();
+            let footer = rows[at].lines_to_end() + settings.skip_footer;
+            settings.options.note(&format!(
+                "line {line} is read as data; give --skip-footer {footer} if it sums up the others"
+            ));
         }
         group = at + 1;
     }

@@ -81,24 +81,25 @@ fn spans<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Range<usize>> {
     words(&marks).map(|word| word.span).collect()
 }
 
-/// Words with one space between them go together if the later one touches no column. A word goes to the column that it
-/// overlaps most, or else to the nearest.
+/// A word goes to the column that it overlaps most. One that touches none goes with a word that is one space away, or
+/// else to the nearest column.
 fn fields(line: &str, columns: &[Range<usize>]) -> Vec<String> {
-    let (mut fields, mut before) = (vec![String::new(); columns.len()], None);
-    for Word { text, span } in words(line) {
-        let overlap = |at: &usize| {
-            span.end.min(columns[*at].end) as isize - span.start.max(columns[*at].start) as isize
-        };
+    let nearest = |Word { span, .. }: &Word| {
+        let overlap =
+            |at: usize| span.end.min(columns[at].end) as isize - span.start.max(columns[at].start) as isize;
         let next = columns.partition_point(|column| column.end <= span.start);
         let near = next.saturating_sub(1)..columns.len().min(next + 2);
-        let nearest = near.max_by_key(overlap).unwrap_or(0);
-        let column = match before {
-            Some((end, column)) if end + 1 == span.start && overlap(&nearest) <= 0 => column,
-            _ => nearest,
-        };
-        let gap = if fields[column].is_empty() { "" } else { " " };
-        fields[column].extend([gap, text]);
-        before = Some((span.end, column));
+        near.map(|at| (overlap(at), at)).max().unwrap_or_default()
+    };
+    let (mut fields, words) = (vec![String::new(); columns.len()], Vec::from_iter(words(line)));
+    for phrase in words.chunk_by(|a, b| a.span.end + 1 == b.span.start) {
+        let touched = |word: &Word| Some(nearest(word)).filter(|found| found.0 > 0).map(|found| found.1);
+        let mut column = phrase.iter().find_map(touched).unwrap_or_else(|| nearest(&phrase[0]).1);
+        for word in phrase {
+            column = touched(word).unwrap_or(column);
+            let gap = if fields[column].is_empty() { "" } else { " " };
+            fields[column].extend([gap, word.text]);
+        }
     }
     fields
 }

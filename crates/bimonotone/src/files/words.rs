@@ -106,6 +106,18 @@ pub(super) fn summary(label: &str) -> Option<Summary> {
     }
 }
 
+/// Whether a label stands for all other rows, as in the margin of a pivot table. Its numbers may be any kind of mean.
+pub(super) fn names_the_whole(label: &str) -> bool {
+    is_among(label, "all overall")
+}
+
+/// Whether a fraction is rather a date, such as `01/2020` or `31/01`: no one writes a fraction with a leading zero.
+pub(super) fn is_date_with_a_slash(text: &str) -> bool {
+    let is_digits = |part: &str| part.bytes().all(|b| b.is_ascii_digit());
+    let is_padded = |part: &str| matches!(part.as_bytes(), [b'0', b'1'..=b'9']);
+    text.split_once('/').is_some_and(|(a, b)| is_digits(a) && is_digits(b) && (is_padded(a) || is_padded(b)))
+}
+
 /// The text with each run of digits, capitals or small letters as one sign, so that `P1` and `Q17` are alike.
 pub(super) fn pattern(text: &str) -> Vec<char> {
     let class = |c: char| match c {

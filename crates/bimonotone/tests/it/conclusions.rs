@@ -295,8 +295,10 @@ fn the_region_of_a_flat_fit_holds_its_mass() {
     {
         let grid = Observations::new((0..side * side).map(|at| [at / side, at % side])).unwrap();
         let density = grid.fit(model, &Options::default()).unwrap();
-        [0.1, 0.5, 0.9].into_iter().for_each(|level| drop(check_region(&density, level)));
+        [0.1, 0.5, 0.9].into_iter().for_each(|level| assert_eq!(check_region(&density, level).mass, 1.0));
     }
+    let triangle = Observations::new([[0, 0], [7, 1], [3, 5]]).unwrap();
+    assert_eq!(check_region(&triangle.fit(Model::LogConcave, &Options::default()).unwrap(), 0.5).mass, 1.0);
 }
 
 #[test]

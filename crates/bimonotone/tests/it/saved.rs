@@ -102,7 +102,7 @@ fn a_workbook_is_read_as_it_looks_or_a_note_says_how_not() {
 
 #[test]
 fn other_formats_and_dates_are_named() {
-    let cases: [(&[u8], &str); 10] = [
+    let cases: [(&[u8], &str); 12] = [
         (b"PAR1\x15\x04\x15\0PAR1", "Parquet"),
         (b"<stata_dta><header><release>118\0", "Stata"),
         (b"\x72\x02\x01\0\x02\0", "Stata"),
@@ -112,6 +112,8 @@ fn other_formats_and_dates_are_named() {
         (b"day,v\n2024-01-01,2\n2024-01-02,5\n2024-01-03,3\n", "\"day\" holds dates"),
         (b"k;at;v\na;31.1.24 12:30;2\nb;1.2.24 9:00;5\n", "\"at\" holds dates"),
         (b"v\tday\n2\t3 Jan 2024\n5\t4 Jan 2024\n", "\"day\" holds dates"),
+        (b",day,v\n0,2024-01-01,2\n1,2024-01-02,5\n2,2024-01-03,3\n", "\"day\" holds dates"),
+        (b"month,v\n12/2019,2\n01/2020,5\n02/2020,3\n", "\"month\" holds dates"),
         (b"from,to\n12:30,13:00\n14:00,15:10\n", "dates or times"),
     ];
     for (bytes, cause) in cases {
@@ -146,6 +148,14 @@ fn names_are_found_in_each_kind_of_header() {
         assert_eq!(data.points[..2], [[1, 2], [2, 5]].map(|point| point.map(Into::into)), "{text}");
         assert_eq!(data.names, Some(["height".into(), "mass".into()]), "{text}");
     }
+    let printed = b"    tree girth  tree volume\n0          8.3         10.3\n1          8.6         10.3\n2          8.8         10.2\n";
+    assert_eq!(
+        Reader::default().parse(printed).unwrap().names,
+        Some(["tree girth".into(), "tree volume".into()])
+    );
+    let wrapped =
+        Reader::default().columns("u", "v").parse(b"   u  v  \\\n0  7  2\n1  8  5\n2  9  3\n").unwrap();
+    assert_eq!(wrapped.points[0], [7, 2].map(Into::into));
     let grouped = b",h,h,m,m\n,mean,std,mean,std\n0,1,9,2,9\n1,2,9,5,9\n";
     assert_eq!(
         Reader::default().columns("h mean", "m mean").parse(grouped).unwrap().points[1],
@@ -155,10 +165,12 @@ fn names_are_found_in_each_kind_of_header() {
 }
 
 #[test]
-fn a_first_line_that_could_be_a_point_is_read_with_a_note() {
+fn a_line_that_could_be_a_point_is_read_with_a_note() {
     for (text, flag) in [
         ("5 0\n0 0\n6 0\n6 5\n0 5\n2 3\n", "--skip-lines 1"),
         ("0,1\n161,62\n162,65\n164,63\n", "--header"),
+        ("0,2\n8.3,10\n11,25.5\n20.6,77\n", "--header"),
+        ("A,1,2\nB,2,5\nC,4,3\nAll,2.2,3.6\n", "--skip-footer 1"),
         ("0 1\n161.5 62.5\n162.5 65.5\n164.5 63.5\n", "--header"),
     ] {
         let (data, notes) = read(Reader::default(), text.as_bytes());

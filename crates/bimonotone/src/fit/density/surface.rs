@@ -18,6 +18,8 @@ const CLIFF: f64 = 1e6;
 /// Heights that differ by less are equal but for rounding. The errors of a fit's heights stay below the second number.
 const FLAT: f64 = 1e-13;
 const ROUGHEST: f64 = 1e-3;
+/// A part over which the heights differ by less than this is flat.
+const GENTLEST: f64 = 1e-6;
 /// Two ways to find a mass agree if they differ by less.
 const SAME_MASS: f64 = 1e-9;
 
@@ -274,10 +276,15 @@ impl Surface {
     /// is then lowered until that part is the convex polygon which is drawn round it.
     pub fn level_of_region(&self, mass: f64) -> f64 {
         let exact = self.level_of(mass);
-        let is_flat = self.mass_above(exact - FLAT) > mass + FLAT.sqrt();
         let drops =
             std::iter::successors(Some(FLAT), |drop| Some(drop * 2.0)).take_while(|&drop| drop < ROUGHEST);
-        let mut levels = (!is_flat).then_some(exact).into_iter().chain(drops.map(|drop| exact - drop));
+        // The level passes all that is flat: where a drop gains more than it would on the gentlest slope.
+        let is_flat = |&drop: &f64| {
+            self.mass_above(exact - 2.0 * drop) - self.mass_above(exact - drop / 2.0) > drop / GENTLEST
+        };
+        let is_exact = self.mass_above(exact - FLAT) - mass <= FLAT / GENTLEST;
+        let lowered = drops.skip_while(is_flat).map(|drop| exact - drop);
+        let mut levels = is_exact.then_some(exact).into_iter().chain(lowered);
         let is_convex =
             |&level: &f64| (self.mass_in(&self.level_set(level)) - self.mass_above(level)).abs() < SAME_MASS;
         // The polygon of a spike may be narrower than doubles can tell.

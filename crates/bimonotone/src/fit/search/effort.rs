@@ -53,6 +53,8 @@ pub(super) struct Effort {
     /// What a new node is tried against on either side: the nearest nodes, and those that its neighbours know of.
     pub near_spokes: usize,
     pub far_spokes: usize,
+    /// The samples that are tried, besides a few in each triangle.
+    pub tried_samples: usize,
     /// The new samples that enter the ground structure, and the forks that are tried.
     pub samples: Quota,
     pub forks: Quota,
@@ -74,6 +76,9 @@ const FINE: f64 = 1e-5;
 /// differ even less.
 const CURVATURE: f64 = 0.005;
 const FINE_CURVATURE: f64 = 3e-4;
+/// The finest gains may hang on one sample, so then all are tried that time allows.
+const TRIED_SAMPLES: usize = 300;
+const FINE_TRIED_SAMPLES: usize = 6000;
 /// A thorough round draws so many far pairs in all, which for a small function is most that there are.
 const FAR_PAIRS: usize = 6000;
 /// It also takes so many more samples and other nodes, and tries so many more forks: all, for up to 120 samples.
@@ -87,7 +92,10 @@ const FAINT_PROMISE: f64 = 1e-3;
 impl Effort {
     /// For the next round, on a function with so many vertices.
     pub fn new(model: Model, progress: &Progress, vertices: usize) -> Self {
-        let (usual, is_fine) = (Self::usual(model, progress.expected), progress.expected < FINE);
+        let (mut usual, is_fine) = (Self::usual(model, progress.expected), progress.expected < FINE);
+        if progress.is_late && is_fine {
+            usual.tried_samples = FINE_TRIED_SAMPLES;
+        }
         let is_even = model == Model::LogConcave && vertices >= MANY_VERTICES;
         match progress.is_late && (vertices < FEW_VERTICES || is_fine && !is_even) {
             true if is_fine => Self { curvature: FINE_CURVATURE, ..usual.thorough(model, vertices) },
@@ -126,6 +134,7 @@ impl Effort {
                 samples: quota(2.0, 50),
                 forks: none,
                 moves_runs: false,
+                tried_samples: TRIED_SAMPLES,
                 curvature: CURVATURE,
                 pool: (expected < POOL_PAYS).then(|| pool(quota(1.0, 200), none, quota(0.5, 100))),
                 entering: entering(quota(2.0, 10), 1, quota(0.5, 20)),
@@ -141,6 +150,7 @@ impl Effort {
                 samples: quota(1.0, 50),
                 forks: quota(3.0, 200),
                 moves_runs: false,
+                tried_samples: TRIED_SAMPLES,
                 curvature: CURVATURE,
                 pool: Some(pool(quota(1.5, 100), quota(3.0, 50), quota(2.0, 100))),
                 entering: entering(quota(0.7, 10), 2, quota(1.0, 20)),

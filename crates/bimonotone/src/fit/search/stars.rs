@@ -12,9 +12,8 @@ use super::{
 };
 use crate::{error::Result, fit::Model, parallel::map_in_chunks};
 
-/// So many samples are tried in each triangle, and the second number more among all, by how many each holds.
+/// So many samples are tried in each triangle, and more by how many it holds.
 const SAMPLES_EACH: usize = 4;
-const MORE_SAMPLES: usize = 300;
 /// A new node asks so many of its nearest for their partners, and draws so many nodes by chance.
 const ASKED: usize = 3;
 const DRAWN: usize = 8;
@@ -49,9 +48,9 @@ impl Pricing<'_> {
         let lattice = self.mesh.lattice;
         let mut stars = self.by_triangle(|triangle| {
             let samples = &self.ground.costs.layout.samples[triangle];
-            let count = samples
-                .len()
-                .min(SAMPLES_EACH + (MORE_SAMPLES * samples.len()).div_ceil(lattice.samples.len()));
+            let count = samples.len().min(
+                SAMPLES_EACH + (self.effort.tried_samples * samples.len()).div_ceil(lattice.samples.len()),
+            );
             let first = self.draw([triangle, 0], samples.len().max(1));
             (0..count).filter_map(move |step| {
                 let sample = samples[(first + step * samples.len() / count) % samples.len()];
