@@ -145,7 +145,9 @@ def mtp2_test(
             return None
 
     outcomes: list[bool] = []
-    with closing(_results(client, test.reaches, ((index,) for index in range(count)), fetch=in_time)) as results:
+    with closing(
+        _results(client, test.reaches, ((index,) for index in range(count)), fetch=in_time)
+    ) as results:
         outcomes.extend(map(bool, takewhile(lambda outcome: outcome is not None, results)))
     if not outcomes:
         raise LimitError(f"this needs more than the time limit of {time_limit} s; raise time_limit")

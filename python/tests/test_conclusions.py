@@ -1,5 +1,5 @@
-import pickle
 import io
+import pickle
 import warnings
 from pathlib import Path
 
@@ -107,7 +107,9 @@ def test_the_estimator_passes_the_checks_that_two_columns_allow():
     def causes(error):
         return "" if error is None else str(error) + causes(error.__cause__ or error.__context__)
 
-    failed = {found["check_name"]: causes(found["exception"]) for found in results if found["status"] == "failed"}
+    failed = {
+        found["check_name"]: causes(found["exception"]) for found in results if found["status"] == "failed"
+    }
     assert {name: cause for name, cause in failed.items() if "two columns" not in cause} == {}
     assert sum(found["status"] == "passed" for found in results) >= 15
 

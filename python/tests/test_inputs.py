@@ -1,8 +1,8 @@
+import io
+import math
 import pickle
 import subprocess
 import sys
-import io
-import math
 from collections import namedtuple
 from decimal import Decimal
 from fractions import Fraction
