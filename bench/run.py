@@ -10,6 +10,7 @@ from collections.abc import Callable
 import counts
 import fits
 import peers
+import plans
 import real
 from timing import ROOT
 
@@ -19,6 +20,7 @@ SUITES: dict[str, Callable[[], None]] = {
     "paths": counts.paths,
     "growth": counts.growth,
     "questions": counts.questions,
+    "plans": plans.plans,
     "bandwidth": counts.bandwidth,
     "peers": peers.peers,
     "fits": fits.fits,

@@ -8,7 +8,7 @@
 from ._boxes import BoxFamily, box_subdivisions
 from ._densities import Density, Region, Smoothed
 from ._errors import InputError, LimitError, MismatchError, Note
-from ._families import Family, FlipGraph, Orbits, Verification, subdivisions
+from ._families import Family, FlipGraph, Orbits, Plan, Verification, subdivisions
 from ._fits import Both, Mtp2Test, fit, fit_both, load_fit, mtp2_test
 from ._native import __version__
 from ._paper import Claim, Formula, formula, paper
@@ -46,6 +46,7 @@ __all__ = [
     "Note",
     "Orbits",
     "Picture",
+    "Plan",
     "Region",
     "Regularity",
     "Smoothed",

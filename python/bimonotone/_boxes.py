@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _native
-from ._families import Settings, Verification, flags_and_limits
+from ._families import Plan, Settings, Verification, flags_and_limits
 from ._subdivisions import batches
 from ._values import natural
 
@@ -33,6 +33,10 @@ class BoxFamily:
     def count(self) -> int:
         """The exact number of members."""
         return self._native.count(self._limits.resources())
+
+    def plan(self) -> Plan:
+        """What `count` would take."""
+        return Plan(*self._native.plan())
 
     def verify(self) -> Verification:
         """Counts, and confirms that by another route. It raises as `Family.verify` does."""

@@ -190,7 +190,7 @@ class Density(_Distribution):
 
     @property
     def sample_cov(self) -> Array | None:
-        """The sample's covariance matrix, which the fit shrinks. A fit that the first release saved has none."""
+        """The sample's covariance matrix, which the fit shrinks. A fit that version 0.1 saved may have none."""
         return as_array(self._saved["sample_covariance"]) if "sample_covariance" in self._saved else None
 
     def cdf(self, x: ArrayLike) -> Array:

@@ -47,6 +47,17 @@ class Verification:
     reason: str
 
 
+@dataclass(frozen=True)
+class Plan:
+    """What a count would take: its `engine`, an estimate of its `seconds`, the `bytes` of memory that it would use here, and
+    the `least_bytes` with which it runs. What is not known is None."""
+
+    engine: str
+    seconds: float | None
+    bytes: int | None
+    least_bytes: int | None
+
+
 class Family:
     """The subdivisions of some points that some flags keep. Made by `subdivisions`.
 
@@ -96,9 +107,18 @@ class Family:
     def _within(self, limits: Limits) -> Family:
         return Family(self._points, self._flags, limits, self._conditions)
 
-    def count_by_cells(self) -> dict[int, int]:
-        """For each number of cells that occurs, rising, how many members have it."""
-        return dict(self._native.count_by_cells(self._limits.resources(), False))
+    def count_by_cells(self, *, checkpoint: Path | None = None, checkpoint_every: float = 600) -> dict[int, int]:
+        """For each number of cells that occurs, rising, how many members have it. `checkpoint` is as in `count`."""
+        with saving_first(checkpoint):
+            return dict(self._native.count_by_cells(self._limits.resources(checkpoint, checkpoint_every), False))
+
+    def plan(self, *, method: Method = "auto") -> Plan:
+        """What `count` would take."""
+        return Plan(*self._native.plan(self._limits.resources(), method))
+
+    def plan_by_cells(self) -> Plan:
+        """What `count_by_cells` would take."""
+        return Plan(*self._native.plan(self._limits.resources(), "cells"))
 
     def orbits(self) -> Orbits:
         """The members up to the symmetries of the points and the family."""
@@ -258,6 +278,10 @@ class Orbits:
     def count(self) -> int:
         """The exact number of classes."""
         return self._family._native.count_orbits(self._family._limits.resources())
+
+    def plan(self) -> Plan:
+        """What `count` would take."""
+        return Plan(*self._family._native.plan(self._family._limits.resources(), "orbits"))
 
     def count_by_cells(self) -> dict[int, int]:
         """For each number of cells that occurs, rising, how many classes have it."""

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias
 from . import _native
 from ._families import Method, Settings, flags_and_limits
 from ._points import as_configuration
+from ._signals import saving_first
 from ._tables import Table
-from ._values import Limits, Size, natural
+from ._values import Limits, Path, Size, natural
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -35,14 +36,17 @@ def table(
     *,
     diagonal: bool = False,
     method: Method = "auto",
+    checkpoint: Path | None = None,
+    checkpoint_every: float = 600,
     **settings: Unpack[Settings],
 ) -> dict[tuple[int, int], int | None]:
     """The count for each grid, or None if it is out of reach. `settings` are those of `subdivisions`.
 
-    By default `cols` are the same as `rows`. `diagonal` keeps only the square grids.
+    By default `cols` are the same as `rows`. `diagonal` keeps only the square grids. `checkpoint` is as in `Family.count`.
     """
     sizes, (flags, limits) = grid_sizes(rows, cols, diagonal), flags_and_limits(settings)
-    counts = _native.table(limits.resources(), sizes, flags, method)
+    with saving_first(checkpoint):
+        counts = _native.table(limits.resources(checkpoint, checkpoint_every), sizes, flags, method)
     return dict(zip(sizes, counts, strict=True))
 
 

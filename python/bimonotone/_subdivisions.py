@@ -191,7 +191,7 @@ def triangle_array(triangulations: Iterable[Subdivision]) -> NDArray[np.int64]:
         or len({len(cells) for cells in members}) > 1
     ):
         raise InputError(
-            "an array needs triangulations with equally many triangles; use --triangulations and --full"
+            "an array needs triangulations with equally many triangles; use triangulations=True and full=True"
         )
     return np.array(members, dtype=np.int64).reshape(len(members), len(members[0]) if members else 0, 3)
 

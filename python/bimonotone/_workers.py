@@ -61,10 +61,10 @@ def run_within(limits: Limits, work: Callable[[Limits], _Result]) -> _Result:
         try:
             return work(replace(limits, memory=share))
         except LimitError as error:
-            cause, _, way_out = str(error).partition("; ")
             # The caller's own `memory` is no way out here.
-            if not (way_out.startswith("raise") and "memory" in way_out):
+            if "memory" not in error._settings:
                 raise
+            cause = str(error).partition("; ")[0]
             raise LimitError(
                 f"{cause}, one thread's share of its Dask worker; "
                 "raise the workers' memory_limit, give them fewer threads, or use fewer points"

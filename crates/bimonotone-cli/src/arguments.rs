@@ -2,6 +2,7 @@
 
 use std::{
     hash::{BuildHasher, RandomState},
+    path::PathBuf,
     time::Duration,
 };
 
@@ -12,7 +13,7 @@ use bimonotone::{
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use crate::{Failure, Outcome, console};
+use crate::{Failure, Outcome, console, signals};
 
 #[derive(Args)]
 pub struct InputArgs {
@@ -126,8 +127,7 @@ enum WeightArg {
 
 impl FileArgs {
     pub fn reader(&self) -> Reader {
-        let mut reader =
-            Reader::default().header(self.header).with_options(Options::default().on_event(console::show));
+        let mut reader = Reader::default().header(self.header).with_options(console::options());
         reader = reader.keep_rows(self.keep_rows).skip_lines(self.skip_lines).skip_footer(self.skip_footer);
         reader = match self.homogeneous {
             Some(WeightArg::First) => reader.homogeneous(Homogeneous::First),
@@ -333,7 +333,7 @@ pub struct ResourceArgs {
     /// Use at most this much memory, as in 500M or 4G [default: most of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
-    /// Give up after this many seconds (in a table or comparison: on each count)
+    /// Give up after this many seconds (in a table or comparison: on each count, or each row that one sweep gives)
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub time_limit: Option<Duration>,
 }
@@ -348,8 +348,27 @@ impl ResourceArgs {
     }
 
     pub fn options(&self) -> Options {
-        let options = Options::default().on_event(console::show).threads(self.threads.unwrap_or(0));
+        let options = console::options().threads(self.threads.unwrap_or(0));
         options.memory(self.memory.unwrap_or(u64::MAX)).time_limit(self.time_limit.unwrap_or(Duration::MAX))
+    }
+}
+
+pub const LONG_RUNS: &str = "Long runs";
+
+#[derive(Args)]
+pub struct CheckpointArgs {
+    /// Save the work in this folder, also on Ctrl-C, SIGTERM, SIGHUP or SIGUSR1, and resume from it
+    #[arg(long, value_name = "DIR", help_heading = LONG_RUNS)]
+    pub checkpoint: Option<PathBuf>,
+    /// Seconds between checkpoints
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "600", requires = "checkpoint", help_heading = LONG_RUNS)]
+    checkpoint_every: Duration,
+}
+
+impl CheckpointArgs {
+    pub fn add_to(&self, options: Options) -> Outcome<Options> {
+        let Some(folder) = &self.checkpoint else { return Ok(options) };
+        Ok(options.checkpoint(folder, self.checkpoint_every).cancel_flag(signals::stop_flag()?))
     }
 }
 

@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bimonotone::Event;
+use bimonotone::{Error, Event, Message, Options, Setting, SettingValue};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that ends sooner than this shows no bar.
@@ -25,6 +25,29 @@ fn progress() -> MutexGuard<'static, Option<Progress>> {
 
 pub fn is_terminal() -> bool {
     io::stderr().is_terminal()
+}
+
+/// A setting of the library as the flag that sets it.
+fn flag(setting: &Setting) -> String {
+    let flag = format!("--{}", setting.name.replace('_', "-"));
+    match &setting.value {
+        SettingValue::Number(number) => format!("{flag} {number}"),
+        SettingValue::Word(word) => format!("{flag} {word}"),
+        _ => flag,
+    }
+}
+
+pub fn in_flags(message: &Message) -> String {
+    message.worded(flag)
+}
+
+pub fn describe(error: &Error) -> String {
+    in_flags(error.message())
+}
+
+/// Options whose notes and progress are shown.
+pub fn options() -> Options {
+    Options::default().on_event(show).wording(flag)
 }
 
 pub fn show(event: Event<'_>) {

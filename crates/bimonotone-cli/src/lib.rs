@@ -68,14 +68,18 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
         Err(Failure::Output(error)) => (format!("cannot write the output: {error}"), BAD_INPUT),
         Err(Failure::Usage(message)) => (message, BAD_INPUT),
+        // The message says whether any work was saved.
+        Err(Failure::Library(error)) if error.kind() == ErrorKind::Cancelled => {
+            console::note(&console::describe(&error));
+            return INTERRUPTED;
+        }
         Err(Failure::Library(error)) => {
             let status = match error.kind() {
                 ErrorKind::Mismatch => FALSE,
                 ErrorKind::Limit => LIMIT,
-                ErrorKind::Cancelled => INTERRUPTED,
                 _ => BAD_INPUT,
             };
-            (error.to_string(), status)
+            (console::describe(&error), status)
         }
     };
     console::say("error", &message);

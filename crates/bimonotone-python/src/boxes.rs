@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::{
     families::{Compared, compared, flags_of},
-    jobs::{Job, Resources, exception, from_int, to_int},
+    jobs::{Job, Planned, Resources, exception, from_int, planned, to_int},
     streams::Batches,
 };
 
@@ -37,6 +37,10 @@ impl BoxFamily {
     fn count<'py>(&self, py: Python<'py>, resources: &Resources) -> PyResult<Bound<'py, PyAny>> {
         let family = self.1.clone();
         to_int(py, &Job::new(Some(resources)).run(py, move |options| family.with_options(options).count())?)
+    }
+
+    fn plan(&self) -> PyResult<Planned> {
+        self.1.plan().map(planned).map_err(exception)
     }
 
     fn verify(

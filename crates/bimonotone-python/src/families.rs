@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use crate::{
     geometry::{Configuration, Subdivision},
-    jobs::{InputError, Job, Resources, exception, from_int, run, to_int},
+    jobs::{InputError, Job, Planned, Resources, exception, from_int, planned, run, to_int},
     streams::{Batches, Stream},
 };
 
@@ -99,6 +99,17 @@ impl Family {
             .iter()
             .map(|(cells, count)| Ok((*cells, to_int(py, count)?)))
             .collect()
+    }
+
+    fn plan(&self, py: Python<'_>, resources: &Resources, what: &str) -> PyResult<Planned> {
+        let (by, what) = (method(what), what.to_owned());
+        let by = if ["cells", "orbits"].contains(&what.as_str()) { Method::Auto } else { by? };
+        let plan = move |family: bimonotone::Family| match what.as_str() {
+            "cells" => family.plan_by_cells(),
+            "orbits" => family.orbits().plan(),
+            _ => family.plan(by),
+        };
+        self.run(py, Some(resources), plan).map(planned)
     }
 
     fn symmetries(&self, py: Python<'_>) -> PyResult<Vec<Vec<usize>>> {

@@ -8,7 +8,7 @@ use pyo3::{prelude::*, types::PyBytes};
 use crate::{
     geometry::Subdivision,
     input::{Data, Numbers},
-    jobs::{InputError, Job, Resources, exception, run},
+    jobs::{InputError, Job, Resources, exception, in_keywords, run},
     pictures::Picture,
 };
 
@@ -170,7 +170,7 @@ impl Density {
     }
 
     fn verdict(&self) -> String {
-        self.0.report().verdict()
+        in_keywords(&self.0.report().verdict_message())
     }
 
     fn subdivision(&self) -> Subdivision {
@@ -338,7 +338,7 @@ impl Permutations {
 
     #[staticmethod]
     fn cut_short(done: usize, replicates: usize) -> String {
-        bimonotone::Permutations::cut_short(done, replicates)
+        in_keywords(&bimonotone::Permutations::cut_short(done, replicates))
     }
 
     #[staticmethod]

@@ -11,7 +11,7 @@ use std::{
     time::Duration,
 };
 
-use bimonotone::{Count, Error, ErrorKind, Event, Options};
+use bimonotone::{Count, Error, ErrorKind, Event, Message, Options, Plan, Setting, SettingValue};
 use pyo3::{
     exceptions::{PyKeyboardInterrupt, PyRuntimeError},
     import_exception,
@@ -23,13 +23,40 @@ import_exception!(bimonotone._errors, InputError);
 import_exception!(bimonotone._errors, LimitError);
 import_exception!(bimonotone._errors, MismatchError);
 
-pub fn exception(error: Error) -> PyErr {
-    match error.kind() {
-        ErrorKind::Limit => LimitError::new_err(error.to_string()),
-        ErrorKind::Mismatch => MismatchError::new_err(error.to_string()),
-        ErrorKind::Cancelled => PyKeyboardInterrupt::new_err(()),
-        _ => InputError::new_err(error.to_string()),
+/// A setting of the library as the keyword, or the method, that sets it.
+fn keyword(setting: &Setting) -> String {
+    let name = setting.name;
+    match &setting.value {
+        _ if ["lattice", "shard"].contains(&name) => format!("{name}()"),
+        SettingValue::On => format!("{name}=True"),
+        SettingValue::Number(number) => format!("{name}={number}"),
+        SettingValue::Word(word) => format!("{name}='{word}'"),
+        _ => format!("{name}="),
     }
+}
+
+pub fn in_keywords(message: &Message) -> String {
+    message.worded(keyword)
+}
+
+/// Its attribute `_settings` has the names of the settings in its message.
+pub fn exception(error: Error) -> PyErr {
+    let text = in_keywords(error.message());
+    let exception = match error.kind() {
+        ErrorKind::Limit => LimitError::new_err(text),
+        ErrorKind::Mismatch => MismatchError::new_err(text),
+        ErrorKind::Cancelled => PyKeyboardInterrupt::new_err(()),
+        _ => InputError::new_err(text),
+    };
+    let names: Vec<&str> = error.message().settings().map(|setting| setting.name).collect();
+    Python::attach(|py| exception.value(py).setattr("_settings", names)).err().unwrap_or(exception)
+}
+
+/// The engine, the seconds, the bytes and the least bytes.
+pub type Planned = (&'static str, Option<f64>, Option<u64>, Option<u64>);
+
+pub fn planned(plan: Plan) -> Planned {
+    (plan.engine, plan.seconds, plan.bytes, plan.least_bytes)
 }
 
 pub fn to_int<'py>(py: Python<'py>, count: &Count) -> PyResult<Bound<'py, PyAny>> {
@@ -91,7 +118,7 @@ impl Job {
         let (stop, notes) = (Arc::default(), Arc::<Mutex<Vec<String>>>::default());
         let sink = Arc::clone(&notes);
         let options = resources.map(|resources| resources.options.clone()).unwrap_or_default();
-        let options = options.cancel_flag(Arc::clone(&stop)).on_event(move |event| {
+        let options = options.wording(keyword).cancel_flag(Arc::clone(&stop)).on_event(move |event| {
             if let Event::Note(text) = event {
                 sink.lock().unwrap_or_else(PoisonError::into_inner).push(text.into());
             }

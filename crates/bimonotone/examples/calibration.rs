@@ -1,6 +1,7 @@
 //! Measures how often the test of MTP2 rejects at the 5% level: `cargo run --release --example calibration`.
 //!
-//! With 19 replicates, the test rejects when none of them reaches the data's statistic. So each stops at the first that does.
+//! With 19 replicates, the test rejects when none of them reaches the data's statistic. So each stops at the first that
+//! does.
 
 use std::{f64::consts::TAU, thread};
 

@@ -18,48 +18,51 @@
 //! ```
 //!
 //! Everything but the density fit is exact. Nothing here prints or exits: long jobs report through [`Options`].
+//!
+//! # Features
+//!
+//! All are on by default. `count` has families, boxes, tables and the paper, and `fit` the densities. `workbooks` reads
+//! Excel and OpenDocument files. `pictures` draws SVG and TikZ, and with `fonts` also PNG and PDF.
 
-mod bitsets;
-mod boxes;
-mod checkpoint;
-mod edge_subsets;
-mod error;
+// The base has helpers for every feature.
+#![cfg_attr(
+    not(all(feature = "count", feature = "workbooks", feature = "fonts")),
+    allow(dead_code, unused_imports)
+)]
+
+#[cfg(feature = "count")]
+mod count;
+#[cfg(feature = "count")]
 mod family;
 mod files;
+#[cfg(feature = "fit")]
 mod fit;
-mod flips;
-mod fronts;
 mod geometry;
-mod invariant;
-mod memory;
-mod number;
-mod options;
+#[cfg(feature = "count")]
 mod paper;
-mod parallel;
+#[cfg(feature = "pictures")]
 mod pictures;
-mod pockets;
-mod random;
-mod ranks;
-mod regular;
-mod sparse;
-mod store;
-mod sweep;
-mod tables;
-mod tent;
-mod two_rows;
+mod runtime;
 
-pub use boxes::{BoxFamily, BoxGrid, BoxMembers};
-pub use error::{Error, ErrorKind, Result};
-pub use family::{Family, Independence, Members, Method, Orbits, Samples, Shard, Verification};
-pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, Entry, GraphFormat, Homogeneous, Reader};
+pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, Entry, Homogeneous, Reader};
+#[cfg(feature = "fit")]
 pub use fit::{Axis, Density, FitReport, Model, Observations, Permutations, Region, Smoothed, Stop, Test};
-pub use flips::{FlipGraph, FlipsToStandard};
-pub use geometry::{Configuration, Fault, Flags, Point, Side, Subdivision};
-pub use number::{Count, Number};
-pub use options::{Event, Options};
-pub use paper::{Claim, check_paper};
+pub use geometry::{
+    Configuration, Count, Fault, Flags, Number, Point, Side, Subdivision,
+    regular::{Cone, Regularity},
+    tent::Tent,
+};
+#[cfg(feature = "pictures")]
 pub use pictures::{Picture, PictureFormat, Plot, Sheet};
-pub use regular::{Cone, Regularity};
-pub use tables::{Comparison, ComparisonRow, Table, TableFormat, aligned};
-pub use tent::Tent;
-pub use two_rows::Formula;
+pub use runtime::{Error, ErrorKind, Event, Message, Options, Result, Setting, SettingValue, Wording};
+#[cfg(feature = "count")]
+pub use {
+    count::Plan,
+    family::{
+        Family, Independence, Members, Method, Orbits, Samples, Shard, Verification,
+        boxes::{BoxFamily, BoxGrid, BoxMembers},
+        tables::{Comparison, ComparisonRow, Table, TableFormat, aligned},
+    },
+    files::GraphFormat,
+    paper::{Claim, FlipGraph, FlipsToStandard, Formula, check_paper},
+};

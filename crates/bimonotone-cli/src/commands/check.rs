@@ -206,7 +206,7 @@ impl Arguments {
         let required = self.family.flags().all(!self.bimonotone);
         let mut regularity = match subdivision.regularity(&self.resources.options()) {
             Err(error) if error.kind() == ErrorKind::Limit && !required.regular => {
-                console::note(&error.to_string());
+                console::note(&console::describe(&error));
                 None
             }
             regularity => Some(regularity?),

@@ -1,15 +1,13 @@
-use std::{io::Write, path::PathBuf, time::Duration};
+use std::io::Write;
 
-use bimonotone::{Count, ErrorKind, Family, Options, Shard, Verification};
+use bimonotone::{Count, ErrorKind, Family, Plan, Shard, Verification};
 use serde_json::{Value, json};
 
 use crate::{
-    Failure, INTERRUPTED, Outcome,
-    arguments::{JobArgs, MethodArg, orbits_of, parse_seconds, parse_shard},
-    console, signals,
+    Failure, Outcome,
+    arguments::{CheckpointArgs, JobArgs, LONG_RUNS, MethodArg, orbits_of, parse_shard},
+    console,
 };
-
-const LONG_RUNS: &str = "Long runs";
 
 /// Count the subdivisions in a family, exactly
 #[derive(clap::Args)]
@@ -21,10 +19,11 @@ Examples:
   bimonotone count 6x6 --by cells --with-edge 0,7
   bimonotone count 5x5 --triangulations --full --all --orbits
   bimonotone count 2x3x3 --face-to-face
+  bimonotone count 12x12 --plan
   bimonotone count 11x11 --checkpoint saved --checkpoint-every 60")]
 pub struct Arguments {
     /// Print a line for each number of cells that occurs: that number, a tab and its count
-    #[arg(long, value_enum, value_name = "WHAT", conflicts_with_all = ["part", "method", "verify", "checkpoint"])]
+    #[arg(long, value_enum, value_name = "WHAT", conflicts_with_all = ["part", "method", "verify"])]
     by: Option<By>,
     /// Count the classes under the symmetries of the points and the family
     #[arg(long, conflicts_with_all = ["part", "method", "verify"])]
@@ -35,15 +34,14 @@ pub struct Arguments {
     /// Confirm the count by a second route, and say how independent that was
     #[arg(long)]
     verify: bool,
+    /// Count nothing, but print the engine, the time and the memory that the count would take
+    #[arg(long, conflicts_with_all = ["part", "verify"])]
+    plan: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Save the work in this folder, also on Ctrl-C, SIGTERM, SIGHUP or SIGUSR1, and resume from it
-    #[arg(long, value_name = "DIR", help_heading = LONG_RUNS)]
-    checkpoint: Option<PathBuf>,
-    /// Seconds between checkpoints
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "600", requires = "checkpoint", help_heading = LONG_RUNS)]
-    checkpoint_every: Duration,
+    #[command(flatten)]
+    saving: CheckpointArgs,
     /// Count only part I of N; the parts add up to the whole. This spreads a --regular count over machines
     #[arg(long, value_name = "I/N", value_parser = parse_shard, group = "part", help_heading = LONG_RUNS)]
     shard: Option<Shard>,
@@ -68,19 +66,31 @@ enum By {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         if let Some(family) = self.job.box_family(&self.planar_flags())? {
+            if self.plan {
+                return self.print_plan(out, &family.plan()?);
+            }
             let count = family.count()?;
             return self
                 .conclude(out, json!({ "family": self.job.describe() }), &count, || family.verify(&count));
         }
-        let family = self.job.family()?.with_options(self.options()?);
-        match self.count(&family, out) {
-            // The message says whether any work was saved.
-            Err(Failure::Library(error)) if error.kind() == ErrorKind::Cancelled => {
-                console::note(&error.to_string());
-                Err(Failure::Status(INTERRUPTED))
-            }
-            outcome => outcome,
+        let family = self.job.family()?.with_options(self.saving.add_to(self.job.resources.options())?);
+        if !self.plan {
+            return self.count(&family, out);
         }
+        let plan = match (self.orbits, self.by) {
+            (true, Some(_)) => return Err(Failure::Usage("--plan takes --orbits or --by, not both".into())),
+            (true, None) => family.orbits().plan()?,
+            (false, Some(By::Cells)) => family.plan_by_cells()?,
+            (false, None) => family.plan(self.method.into())?,
+        };
+        self.print_plan(out, &plan)
+    }
+
+    fn print_plan(&self, out: &mut dyn Write, plan: &Plan) -> Outcome {
+        let Plan { engine, seconds, bytes, least_bytes, .. } = *plan;
+        let report =
+            json!({ "engine": engine, "bytes": bytes, "least_bytes": least_bytes, "seconds": seconds });
+        Ok(self.print(out, &report, &plan.to_string())?)
     }
 
     fn planar_flags(&self) -> [(&str, bool); 8] {
@@ -88,7 +98,7 @@ impl Arguments {
             ("--by", self.by.is_some()),
             ("--orbits", self.orbits),
             ("--method", !matches!(self.method, MethodArg::Auto)),
-            ("--checkpoint", self.checkpoint.is_some()),
+            ("--checkpoint", self.saving.checkpoint.is_some()),
             ("--shard", self.shard.is_some()),
             ("--moduli", self.moduli),
             ("--modulus", self.modulus.is_some()),
@@ -98,16 +108,6 @@ impl Arguments {
 
     fn print(&self, out: &mut dyn Write, report: &Value, text: &str) -> std::io::Result<()> {
         if self.json { writeln!(out, "{report}") } else { writeln!(out, "{text}") }.and_then(|()| out.flush())
-    }
-
-    fn options(&self) -> Outcome<Options> {
-        let Some(folder) = &self.checkpoint else { return Ok(self.job.resources.options()) };
-        Ok(self
-            .job
-            .resources
-            .options()
-            .checkpoint(folder, self.checkpoint_every)
-            .cancel_flag(signals::stop_flag()?))
     }
 
     fn count(&self, family: &Family, out: &mut dyn Write) -> Outcome {

@@ -251,7 +251,7 @@ const LETTERS: [&str; 2] = ["x", "y"];
 fn load(fit: &str) -> Outcome<Density> {
     let density = Density::load(fit)?;
     if !density.report().converged() {
-        console::note(&format!("this fit {}", density.report().verdict()));
+        console::note(&format!("this fit {}", console::in_flags(&density.report().verdict_message())));
     }
     let [first, second] = density.names();
     if first == LETTERS[1] || second == LETTERS[0] {

@@ -85,9 +85,13 @@ impl Arguments {
         let reported = self.report(out, &fits);
         fits.iter().try_for_each(|fit| self.save(fit, &plot))?;
         let early: Vec<&Density> = fits.iter().filter(|fit| !fit.report().converged()).collect();
-        early
-            .iter()
-            .for_each(|fit| console::note(&format!("the {} fit {}", fit.model(), fit.report().verdict())));
+        early.iter().for_each(|fit| {
+            console::note(&format!(
+                "the {} fit {}",
+                fit.model(),
+                console::in_flags(&fit.report().verdict_message())
+            ))
+        });
         if early.is_empty() { reported } else { Err(Failure::Status(LIMIT)) }
     }
 
@@ -169,7 +173,9 @@ impl Arguments {
                 "a fit has the sample's means, but always shrinks its variances; smoothing restores them"
             )?;
         }
-        fits.iter().try_for_each(|fit| writeln!(out, "{}: {}", fit.model(), fit.report().verdict()))?;
+        fits.iter().try_for_each(|fit| {
+            writeln!(out, "{}: {}", fit.model(), console::in_flags(&fit.report().verdict_message()))
+        })?;
         if let Some(gap) = gap.filter(|_| is_converged) {
             writeln!(
                 out,

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::{
     Failure, LIMIT, Outcome,
-    arguments::{FAMILY, FamilyArgs, MethodArg, ResourceArgs, flags_json},
+    arguments::{CheckpointArgs, FAMILY, FamilyArgs, MethodArg, ResourceArgs, flags_json},
 };
 
 /// Tabulate the counts for a range of grids
@@ -37,6 +37,8 @@ pub struct Arguments {
     /// How to count
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodArg,
+    #[command(flatten)]
+    saving: CheckpointArgs,
     #[command(flatten, next_help_heading = FAMILY)]
     family: FamilyArgs,
     #[command(flatten)]
@@ -84,7 +86,11 @@ impl Arguments {
         };
         // A format that does not fit is better refused before the work.
         table.to_format(format)?;
-        let table = table.counted(self.family.flags(), self.method.into(), &self.resources.options())?;
+        let table = table.counted(
+            self.family.flags(),
+            self.method.into(),
+            &self.saving.add_to(self.resources.options())?,
+        )?;
         self.family.note_reading(|| table.entries().any(|([rows, cols], _)| rows.min(cols) > 2));
         if self.json {
             let entry = |([rows, cols], count): ([usize; 2], Option<&Count>)| json!({ "rows": rows, "cols": cols, "count": count.map(Count::to_string) });

@@ -93,7 +93,7 @@ fn each_signal_stops_a_count_in_good_order() {
         let (status, said) = signalled(after(":", &line), folder.path(), signal);
         assert_eq!(status, Some(130), "{signal}: {said}");
         let progress = String::from_utf8_lossy(&saved(folder.path())[0]).into_owned();
-        assert_eq!(said.contains("resumes"), !progress.contains(r#""tested":[0,0]"#), "{said}");
+        assert_eq!(said.contains("resumes"), progress.contains("classes"), "{said}");
     }
 }
 

@@ -1,52 +1,19 @@
 //! A family's members: in order, and by rank.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, sync::Arc, time::Duration};
 
 use dashu_int::UBig;
 
-use super::{Family, engine, regular::Sieve};
-use crate::{
-    error::{Error, Result},
-    geometry::{Permutation, Subdivision},
-    number::Count,
-    options::Options,
-    parallel::locked,
-    ranks::{Ranks, Space, Walk},
+use super::{
+    Family, Shard,
+    ranks::{Space, Walk},
+    sieve::Sieve,
 };
-
-/// One of several consecutive parts of a family, of equal size to within one member.
-///
-/// A regular family is cut where the face-to-face family is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    pub(super) index: u64,
-    pub(super) of: u64,
-}
-
-impl Shard {
-    pub(super) const WHOLE: Self = Self { index: 1, of: 1 };
-
-    /// Part `index` of `of`, counted from 1.
-    pub fn new(index: u64, of: u64) -> Result<Self> {
-        if !(1..=of).contains(&index) {
-            return Err(Error::input(format!(
-                "there is no shard {index}/{of}; shards I/N run from I = 1 to N"
-            )));
-        }
-        Ok(Self { index, of })
-    }
-
-    pub(super) fn ranks(self, total: &UBig) -> std::ops::Range<UBig> {
-        total * (self.index - 1) / self.of..total * self.index / self.of
-    }
-}
-
-/// Writes `2/8`.
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.of)
-    }
-}
+use crate::{
+    count::quick_count,
+    geometry::{Count, Permutation, Subdivision},
+    runtime::{Error, Options, Result, within_reach},
+};
 
 impl Family {
     /// The members, in an order that depends on nothing but the points and the flags.
@@ -81,6 +48,12 @@ impl Family {
         let (mut run, mut first_rank) = (Run { walk: None, left: None, is_thinned }, UBig::ZERO);
         if shard.of == 1 {
             run.walk = self.space(&options)?.map(start);
+            if let Some(walk) = run.walk.as_mut().filter(|_| self.selection.has_conditions())
+                && !walk.finds_a_member_soon(&options)?
+                && self.is_counted_empty(&options)?
+            {
+                run.walk = None;
+            }
         } else if let Some(all) = self.ranks(&options)? {
             let ranks = shard.ranks(all.total());
             run.walk = (!ranks.is_empty()).then(|| start(all.space()));
@@ -88,6 +61,14 @@ impl Family {
             (run.left, first_rank) = (Some(ranks.end - &ranks.start), ranks.start);
         }
         Ok(Members { run, first_rank, sieve: self.sieve(), options })
+    }
+
+    /// Conditions may leave nothing, and a walk would take for ever to see that.
+    fn is_counted_empty(&self, options: &Options) -> Result<bool> {
+        /// A count that takes longer would delay a list which may well have members.
+        const PATIENCE: Duration = Duration::from_secs(20);
+        let count = within_reach(quick_count(&self.selection, &options.within(PATIENCE)))?;
+        Ok(count.is_ok_and(|count| count.is_zero()))
     }
 
     /// The member at this position of [`members`](Self::members), counted from 0, if there are that many.
@@ -122,26 +103,6 @@ impl Family {
         u32::try_from(rank.unwrap_or_default()).map_err(|_| too_far_on())?;
         let mut before = self.members()?.take_while(|other| other.as_ref() != Ok(member));
         before.try_fold(0u64, |rank, other| other.map(|_| rank + 1)).map(|rank| Some(rank.into()))
-    }
-
-    pub(super) fn sieve(&self) -> Option<Sieve> {
-        self.needs_regularity_tests().then(Sieve::default)
-    }
-
-    /// `None` if the family is plainly empty.
-    pub(super) fn space(&self, options: &Options) -> Result<Option<Arc<Space>>> {
-        Ok((!self.is_ruled_out()).then(|| Space::new(&self.selection, options)).transpose()?.map(Arc::new))
-    }
-
-    pub(super) fn ranks(&self, options: &Options) -> Result<Option<Arc<Ranks>>> {
-        let mut known = locked(&self.ranks);
-        if known.is_none() {
-            let ranks = |space| {
-                Ranks::new(&self.selection, space, || engine::quick_count(&self.selection, options), options)
-            };
-            *known = self.space(options)?.map(ranks).transpose()?.map(Arc::new);
-        }
-        Ok(known.clone())
     }
 }
 

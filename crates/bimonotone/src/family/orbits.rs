@@ -2,20 +2,14 @@
 
 use std::sync::Arc;
 
-use dashu_int::{UBig, ops::BitTest};
+use dashu_int::UBig;
 
-use super::{Family, Members, Shard, engine, regular::Tested};
+use super::{Family, Members, Method, Shard, regular::Tested};
 use crate::{
-    error::{Error, Result},
-    geometry::Permutation,
-    invariant,
-    number::Count,
-    options::Options,
-    parallel::map_in_parallel,
+    count::{Plan, Question, Task, answer, foresee, planner::Estimate},
+    geometry::{Count, Permutation},
+    runtime::{Error, Options, Result, map_in_parallel},
 };
-
-/// Room in a weighted count for a sum over up to 12 symmetries.
-const SPARE_BITS: usize = 4;
 
 /// The classes of a family's members under its symmetries. Made by [`Family::orbits`].
 ///
@@ -39,45 +33,6 @@ impl Family {
     pub fn orbits(&self) -> Orbits {
         Orbits { family: self.clone(), symmetries: self.selection.symmetries().into() }
     }
-
-    /// Each number of cells that occurs, rising, with how many members have it. It keeps no checkpoint.
-    ///
-    /// ```
-    /// use bimonotone::{Configuration, Family, Flags};
-    /// let square = Family::new(&Configuration::grid(2, 2)?, Flags::default().all(true));
-    /// assert_eq!(square.count_by_cells()?, [(1, 1.into()), (2, 2.into())]);
-    /// # Ok::<(), bimonotone::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`count`](Self::count), which reaches a little further.
-    pub fn count_by_cells(&self) -> Result<Vec<(usize, Count)>> {
-        self.by_cells(Tested::Members, |bits, options| engine::weighted_count(&self.selection, bits, options))
-    }
-
-    /// `weighted` gives the counts as one number, for a number of bits each.
-    fn by_cells(
-        &self,
-        tested: Tested,
-        weighted: impl Fn(usize, &Options) -> Result<UBig>,
-    ) -> Result<Vec<(usize, Count)>> {
-        let options = self.options.without_checkpoint().started();
-        if self.is_ruled_out() {
-            return Ok(Vec::new());
-        }
-        if self.needs_regularity_tests() {
-            let counts = self.count_tested(Shard::WHOLE, tested, &options)?.into_iter().enumerate();
-            return Ok(counts
-                .filter(|entry| entry.1 > 0)
-                .map(|(cells, count)| (cells, count.into()))
-                .collect());
-        }
-        let bits = engine::quick_count(&self.selection, &options)?.bit_len() + SPARE_BITS;
-        Ok(engine::by_cells(&weighted(bits, &options)?, bits)
-            .map(|(cells, count)| (cells, Count(count)))
-            .collect())
-    }
 }
 
 impl Orbits {
@@ -100,7 +55,8 @@ impl Orbits {
     pub fn count(&self) -> Result<Count> {
         let family = self.family.clone().with_options(self.family.options.started());
         if !family.is_tested() {
-            return self.mean(family.count()?.0, 0, &family.options).map(Count);
+            let all = vec![family.count()?.0];
+            return Ok(Count(self.mean(all, Question::Count, &family.options)?.into_iter().sum()));
         }
         let options = family.options.with_checkpoint_in("orbits");
         Ok(family.count_tested(Shard::WHOLE, Tested::Classes, &options)?.into_iter().sum::<u64>().into())
@@ -108,10 +64,30 @@ impl Orbits {
 
     /// Each number of cells that occurs, rising, with how many classes have it.
     pub fn count_by_cells(&self) -> Result<Vec<(usize, Count)>> {
-        let weighted = |bits, options: &Options| {
-            self.mean(engine::weighted_count(&self.family.selection, bits, options)?, bits, options)
-        };
-        self.family.by_cells(Tested::Classes, weighted)
+        self.family.by_cells(Tested::Classes, |options| {
+            let all = answer(self.family.task(Question::ByCells, Method::Auto, options))?;
+            self.mean(all, Question::ByCells, options)
+        })
+    }
+
+    /// What [`count`](Self::count) would take. That is not known if the symmetric members need a search.
+    ///
+    /// # Errors
+    ///
+    /// As [`Family::plan`].
+    pub fn plan(&self) -> Result<Plan> {
+        let (family, options) = (&self.family, self.family.options.started());
+        if family.needs_regularity_tests() || family.selection.obstacle().is_some() {
+            return family.plan(Method::Auto);
+        }
+        let task = family.task(Question::Count, Method::Auto, &options);
+        let mut whole = foresee(task)?;
+        for kind in self.kinds() {
+            let fixed = foresee(Task { symmetry: Some(kind.map), ..task })?;
+            let engine = if fixed.cost.seconds > whole.cost.seconds { fixed.engine } else { whole.engine };
+            whole = Estimate { engine, cost: whole.cost.then(fixed.cost) };
+        }
+        Ok(whole.into())
     }
 
     /// One member of each class, in the order of [`Family::members`], and in as little memory.
@@ -124,38 +100,51 @@ impl Orbits {
         self.family.walk(shard, Some(self.symmetries.clone()))
     }
 
-    /// The mean over the symmetries of the members that each leaves as they are, given those of the identity.
-    fn mean(&self, all: UBig, cell_bits: usize, options: &Options) -> Result<UBig> {
-        if all.is_zero() {
-            return Ok(all);
-        }
-        // A map has as many as its inverse and its conjugates: g and k are alike if gh = hk or kgh = h for some h.
-        let (group, mut kinds) = (&self.symmetries, Vec::<(&Permutation, usize)>::new());
+    /// The symmetries but the identity, by kind.
+    fn kinds(&self) -> Vec<Kind<'_>> {
+        let (group, points) = (&self.symmetries, self.family.configuration().sorted());
+        let holds = |law: &dyn Fn(usize) -> bool| points.iter().all(|&point| law(point));
+        let mut kinds = Vec::<Kind>::new();
         for k in &group[1..] {
-            let holds = |law: &dyn Fn(usize) -> bool| {
-                self.family.configuration().sorted().iter().all(|&point| law(point))
-            };
+            // g and k are alike if gh = hk or kgh = h for some h.
             let is_alike = |g: &Permutation| {
                 group.iter().any(|h| holds(&|p| g[h[p]] == h[k[p]]) || holds(&|p| k[g[h[p]]] == h[p]))
             };
-            match kinds.iter_mut().find(|kind| is_alike(kind.0)) {
-                Some(kind) => kind.1 += 1,
-                None => kinds.push((k, 1)),
+            match kinds.iter_mut().find(|kind| is_alike(kind.map)) {
+                Some(kind) => kind.maps += 1,
+                None => kinds.push(Kind { map: k, maps: 1 }),
             }
         }
+        kinds
+    }
+
+    /// The mean over the symmetries of the members that each leaves as they are, given those of the identity.
+    fn mean(&self, mut sums: Vec<UBig>, question: Question, options: &Options) -> Result<Vec<UBig>> {
+        if sums.iter().all(UBig::is_zero) {
+            return Ok(sums);
+        }
+        let (kinds, options) = (self.kinds(), options.without_checkpoint());
         let threads = options.thread_count().min(kinds.len()).max(1);
-        let (budget, selection) = (options.budget().share(threads), &self.family.selection);
-        let fixed = |&(map, times): &(&Permutation, usize)| {
-            Ok(engine::sum_over_terms(selection, |term, _| {
-                invariant::count(term, map, cell_bits, budget, options)
-            })? * times)
+        let task = self.family.task(question, Method::Auto, &options);
+        let fixed = |kind: &Kind| {
+            answer(Task { symmetry: Some(kind.map), budget: task.budget.share(threads), ..task })
         };
-        let sum = map_in_parallel(threads, &kinds, fixed)?.into_iter().sum::<UBig>() + all;
-        if &sum % group.len() != 0 {
+        for (counts, kind) in map_in_parallel(threads, &kinds, fixed)?.into_iter().zip(&kinds) {
+            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count * kind.maps);
+        }
+        let order = self.symmetries.len();
+        if sums.iter().any(|sum| sum % order != 0) {
             return Err(Error::mismatch(
                 "the counts of Burnside's lemma have no whole mean; please report this",
             ));
         }
-        Ok(sum / group.len())
+        Ok(sums.into_iter().map(|sum| sum / order).collect())
     }
+}
+
+/// A symmetry leaves as many members as they are as its inverse and its conjugates do.
+struct Kind<'a> {
+    map: &'a Permutation,
+    /// How many symmetries it stands for.
+    maps: usize,
 }

@@ -1,7 +1,7 @@
 //! Regular members: face-to-face members, tested one by one.
 
 use std::{
-    collections::{BTreeMap, VecDeque},
+    collections::BTreeMap,
     sync::{
         Arc, Mutex,
         atomic::{AtomicU64, Ordering::Relaxed},
@@ -11,22 +11,31 @@ use std::{
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard, engine, with_checkpoint};
+use super::{
+    Family, Shard,
+    ranks::{BYTES_PER_CHAIN, Ranks, Walk},
+};
 use crate::{
-    checkpoint::{Checkpoint, Progress},
-    error::{Error, Result},
-    geometry::{Permutation, Subdivision},
-    options::Options,
-    parallel::{in_parallel, locked, map_in_parallel},
-    ranks::{Ranks, Walk},
-    regular::{Tester, is_regular},
+    count::{
+        Question, Task,
+        planner::{Cost, Estimate},
+        quick_count, with_checkpoint,
+    },
+    geometry::{Permutation, regular::Tester},
+    runtime::{
+        Checkpoint, Error, Options, Result, Setting, checkpoint::Progress, in_parallel, locked, message,
+    },
 };
 
 /// Ranks that a thread takes at a time.
 const CHUNK: u64 = 4096;
 /// More members than one job can test in a year.
 const MOST_MEMBERS: u64 = 1 << 45;
-const HOUR: f64 = 3600.0;
+/// Measured seconds: to walk to a member, and to test it, for each point.
+const WALK: f64 = 5e-8;
+const TEST: f64 = 3.5e-8;
+/// Measured: what each thread's walk and tester remember.
+const THREAD_BYTES: f64 = 2.5e6;
 
 /// What a count that tests members counts.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,19 +68,30 @@ struct Job<'a> {
 }
 
 impl Family {
+    /// What a count that tests each member would take. For that it counts the face-to-face family.
+    pub(super) fn foresee_tests(&self, options: &Options) -> Result<Estimate> {
+        let members = testable(&quick_count(&self.selection, options)?)?;
+        self.estimate_tests(members, self.selection.symmetries().len(), options)
+    }
+
+    /// For so many members, of which one in each class of so many is tested.
+    fn estimate_tests(&self, members: u64, class_size: usize, options: &Options) -> Result<Estimate> {
+        let (points, threads) = (self.configuration().sorted().len() as f64, options.thread_count() as f64);
+        let seconds = members as f64 * (WALK + TEST * points / class_size as f64) / threads;
+        let chains = self.space(options)?.map_or(Ok(0.0), |space| space.rough_chain_count(options))?;
+        Ok(Estimate {
+            engine: "tests of regularity",
+            cost: Cost::fixed(seconds, chains * BYTES_PER_CHAIN + threads * THREAD_BYTES),
+        })
+    }
+
     /// By the number of cells, how many in a shard of the face-to-face family are regular.
     pub(super) fn count_tested(&self, shard: Shard, tested: Tested, options: &Options) -> Result<Vec<u64>> {
-        let total = engine::quick_count(&self.selection, options)?;
+        let total = quick_count(&self.selection, options)?;
         let part = shard.ranks(&total);
-        let size = &part.end - &part.start;
-        let Some(len) = u64::try_from(&size).ok().filter(|&len| len <= MOST_MEMBERS) else {
-            return Err(Error::limit(format!(
-                "this count is out of reach: it would test {:.1e} subdivisions one by one, which takes years; \
-                 use fewer points, or split it with --shard",
-                size.to_f64().value()
-            )));
-        };
-        with_checkpoint(&self.selection, shard, Method::Auto, options, |checkpoint| {
+        let len = testable(&(&part.end - &part.start))?;
+        let task = Task::new(&self.selection, Question::Count, options);
+        with_checkpoint(task, [shard.index, shard.of], |checkpoint| {
             let saved = checkpoint.map(Checkpoint::progress).unwrap_or_default();
             let run @ [first, found] = saved.classes.unwrap_or(saved.tested);
             if first >= len {
@@ -84,11 +104,25 @@ impl Family {
             })?;
             // A class reaches beyond a shard, and beyond what a count of single members has done.
             let by_class = tested != Tested::Certified && shard == Shard::WHOLE && saved.tested == [0; 2];
-            let symmetries = if by_class { self.selection.symmetries().into() } else { Arc::default() };
+            let symmetries: Arc<[Permutation]> =
+                if by_class { self.selection.symmetries().into() } else { Arc::default() };
+            self.estimate_tests(len - first, symmetries.len().max(1), options)?.announce(options)?;
             Job { family: self, ranks, offset: part.start, len, tested, symmetries }
                 .run(run, checkpoint, options)
         })
     }
+}
+
+/// The number of members, unless they are too many to test.
+fn testable(members: &UBig) -> Result<u64> {
+    u64::try_from(members).ok().filter(|&members| members <= MOST_MEMBERS).ok_or_else(|| {
+        let members = members.to_f64().value();
+        Error::limit(message!(
+            "this count is out of reach: it would test {members:.1e} subdivisions one by one, ",
+            "which takes years; use fewer points, or split it with ",
+            Setting::SHARD
+        ))
+    })
 }
 
 impl Job<'_> {
@@ -100,7 +134,6 @@ impl Job<'_> {
         options: &Options,
     ) -> Result<Vec<u64>> {
         let (len, points) = (self.len, self.family.configuration());
-        self.warn_if_long(len - first, options)?;
         let mut by_cells = vec![0; points.most_cells() + 1];
         by_cells[0] = found;
         let tally = Tally { run: [first, found], ahead: BTreeMap::new(), by_cells, saved_at: Instant::now() };
@@ -168,68 +201,5 @@ impl Job<'_> {
                 u64::from(is_regular) * if self.tested == Tested::Classes { 1 } else { size as u64 };
         }
         Ok(by_cells)
-    }
-
-    fn warn_if_long(&self, len: u64, options: &Options) -> Result<()> {
-        /// Fewer members take no time worth a note. Of more, so many short stretches are timed.
-        const FEW: u64 = 1_000_000;
-        const TRIALS: [u64; 2] = [8, 1024];
-        if len < FEW {
-            return Ok(());
-        }
-        let (mut walk, mut tester, start) =
-            (self.walk(options), Tester::new(self.family.configuration()), Instant::now());
-        for trial in 0..TRIALS[0] {
-            self.test(
-                &mut walk,
-                &mut tester,
-                (&self.offset + self.len / TRIALS[0] * trial, TRIALS[1]),
-                options,
-            )?;
-        }
-        let seconds = start.elapsed().as_secs_f64() * (len / (TRIALS[0] * TRIALS[1])) as f64
-            / options.thread_count() as f64;
-        if options.checkpoint_settings().is_none() {
-            // A long walk remembers its way, and is several times as fast as these first steps.
-            options.require_time(seconds / 20.0)?;
-        }
-        let time = match seconds / HOUR {
-            ..0.5 => return Ok(()),
-            hours @ ..48.0 => format!("{hours:.1} hours"),
-            hours => format!("{:.0} days", hours / 24.0),
-        };
-        options.note(&format!("testing {len} subdivisions may take up to {time}; --shard I/N splits the work, and --checkpoint saves it"));
-        Ok(())
-    }
-}
-
-/// Tests a stream of subdivisions in growing batches, on all threads, and keeps its order.
-#[derive(Default)]
-pub(super) struct Sieve {
-    batch: usize,
-    untested: Vec<Subdivision>,
-    tested: VecDeque<(Subdivision, bool)>,
-}
-
-impl Sieve {
-    /// The next subdivision of `source`, and whether it is regular.
-    pub fn next(
-        &mut self,
-        mut source: impl FnMut() -> Result<Option<Subdivision>>,
-        options: &Options,
-    ) -> Result<Option<(Subdivision, bool)>> {
-        if self.tested.is_empty() {
-            self.batch = (self.batch + self.batch / 2 + 1).min(CHUNK as usize);
-            while self.untested.len() < self.batch
-                && let Some(member) = source()?
-            {
-                self.untested.push(member);
-            }
-            let test = |member: &Subdivision| is_regular(member.configuration(), member.cells(), options);
-            let verdicts =
-                map_in_parallel(options.thread_count().min(self.batch / 16 + 1), &self.untested, test)?;
-            self.tested.extend(self.untested.drain(..).zip(verdicts));
-        }
-        Ok(self.tested.pop_front())
     }
 }

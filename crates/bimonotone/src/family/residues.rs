@@ -2,11 +2,11 @@
 
 use dashu_int::UBig;
 
-use super::{Family, Method, Shard, engine, with_checkpoint};
+use super::{Family, Method};
 use crate::{
-    error::{Error, Result},
-    number::Count,
-    sweep::{Plan, residues},
+    count::{Question, answer, sweep::residues},
+    geometry::Count,
+    runtime::{Error, Result},
 };
 
 const MOST_POINTS: usize = 10_000;
@@ -34,19 +34,12 @@ impl Family {
         if !(2..=1 << 63).contains(&modulus) {
             return Err(Error::input(format!("the modulus must be from 2 to 2^63, not {modulus}")));
         }
-        if !self.is_swept() {
+        if self.needs_regularity_tests() || self.selection.obstacle().is_some() {
             return Ok(self.count()?.0 % modulus);
         }
-        let options = self.options.started();
-        with_checkpoint(&self.selection, Shard::WHOLE, Method::Auto, &options, |checkpoint| {
-            let sweep = engine::sweep(
-                Plan::fastest(&self.selection, &options)?,
-                &self.selection,
-                checkpoint,
-                &options,
-            )?;
-            Ok(sweep.residues(&[modulus], checkpoint)?[0])
-        })
+        let (moduli, options) = ([modulus], self.options.started());
+        let residues = answer(self.task(Question::Residues(&moduli), Method::Auto, &options))?;
+        Ok(residues.iter().sum::<UBig>() % modulus)
     }
 
     /// The count, from `(modulus, residue)` pairs. It fails unless they determine it under the proved bound.

@@ -1,46 +1,28 @@
 //! Exactly uniform samples: the members of uniform ranks.
 
-use std::{collections::VecDeque, fmt, sync::Arc};
+use std::{collections::VecDeque, fmt};
 
 use dashu_int::{UBig, ops::BitTest};
 use rand_chacha::{ChaCha20Rng, rand_core::Rng};
 
-use super::{Family, engine::Engine, regular::Sieve};
+use super::{Family, orders::Order, sieve::Sieve};
 use crate::{
-    error::{Error, ErrorKind, Result},
     geometry::Subdivision,
-    options::Options,
-    pockets::Pockets,
-    ranks::Ranks,
+    runtime::{Error, Options, Result, Setting, message},
 };
 
 /// Sampling gives up after this many subdivisions in a row that are not regular.
 const MOST_REJECTIONS: usize = 20_000;
-/// Where batches pay, the first has this many draws, and each later one so many times more, up to the last number.
-const BATCH: [usize; 3] = [128, 4, 8192];
-/// No machine ranks a family with more chains in the order of its list, so there the order of pockets is the only one.
-const MOST_CHAINS_IN_ORDER: f64 = (1u64 << 31) as f64;
-
-/// What turns ranks into members.
-enum Order {
-    List(Arc<Ranks>),
-    Pockets(Box<Pockets>),
-}
-
-impl Order {
-    fn total(&self) -> &UBig {
-        match self {
-            Self::List(ranks) => ranks.total(),
-            Self::Pockets(pockets) => pockets.total(),
-        }
-    }
-}
+/// Where batches pay, the first has this many draws, and each later one so many times more, up to a limit.
+const FIRST_BATCH: usize = 128;
+const BATCH_GROWTH: usize = 4;
+const LARGEST_BATCH: usize = 8192;
 
 impl Family {
     /// An endless stream of independent, exactly uniform members.
     ///
     /// A seed gives the same stream everywhere, with one exception, of which a note tells: some 30 points near convex
-    /// position are sampled by another method where memory is too short for the usual one.
+    /// position are sampled by another method where the usual one needs more memory than there is, or many minutes.
     ///
     /// ```
     /// use bimonotone::{Configuration, Family, Flags};
@@ -52,38 +34,20 @@ impl Family {
     ///
     /// # Errors
     ///
-    /// [`Input`](ErrorKind::Input) if the family is empty, and [`Limit`](ErrorKind::Limit) if it is too large to rank.
+    /// [`Input`](crate::ErrorKind::Input) if the family is empty, and [`Limit`](crate::ErrorKind::Limit) if it is too
+    /// large to rank.
     pub fn samples(&self, seed: u64) -> Result<Samples> {
         let options = self.options.started();
         let order = self.order(&options)?.filter(|order| !order.total().is_zero());
         let order =
             order.ok_or_else(|| Error::input("this family is empty, so there is nothing to sample"))?;
-        let draws =
-            Draws { order, random: crate::random::generator(seed), batch: BATCH[0], ready: VecDeque::new() };
-        Ok(Samples { draws, sieve: self.sieve(), options, failed: false })
-    }
-
-    fn order(&self, options: &Options) -> Result<Option<Order>> {
-        let selection = &self.selection;
-        let has_pockets = || {
-            selection.compound().next().is_none()
-                && matches!(Engine::choose(selection, options), Ok(Engine::Pockets))
+        let draws = Draws {
+            order,
+            random: crate::runtime::random::generator(seed),
+            batch: FIRST_BATCH,
+            ready: VecDeque::new(),
         };
-        match self.ranks(options) {
-            Err(error) if error.kind() == ErrorKind::Limit && has_pockets() => {
-                let pockets = Pockets::new(selection, 0, None, options)?;
-                if self.space(options)?.map_or(Ok(0.0), |space| space.rough_chain_count(options))?
-                    < MOST_CHAINS_IN_ORDER
-                {
-                    options.note(
-                        "memory is too short to rank this family in the order of its list, so another order is used; the \
-                         samples are as uniform, but with more memory the same seed gives other ones",
-                    );
-                }
-                Ok(Some(Order::Pockets(pockets.into())))
-            }
-            ranks => Ok(ranks?.map(Order::List)),
-        }
+        Ok(Samples { draws, sieve: self.sieve(), options, failed: false })
     }
 }
 
@@ -103,7 +67,7 @@ impl Draws {
             Order::List(ranks) if self.ready.is_empty() => {
                 let size = if ranks.prefers_batches() { self.batch } else { 1 };
                 self.ready = ranks.members((0..size).map(|_| rank()).collect(), options)?.into();
-                self.batch = (self.batch * BATCH[1]).min(BATCH[2]);
+                self.batch = (self.batch * BATCH_GROWTH).min(LARGEST_BATCH);
             }
             Order::List(_) => {}
         }
@@ -134,8 +98,10 @@ impl Samples {
                 return Ok(Some(member));
             }
         }
-        Err(Error::limit(format!(
-            "regular members are too rare to sample: {MOST_REJECTIONS} draws in a row had none; use fewer points, or drop --regular"
+        Err(Error::limit(message!(
+            "regular members are too rare to sample: {MOST_REJECTIONS} draws in a row had none; use ",
+            "fewer points, or drop ",
+            Setting::REGULAR
         )))
     }
 }

@@ -5,20 +5,29 @@ use std::fmt;
 use dashu_int::UBig;
 
 use self::Independence::{High, Low, Medium};
-use super::{Family, Method, Shard, regular::Tested, with_checkpoint};
+use super::{Family, Method, Shard, ranks::Ranks, regular::Tested};
 use crate::{
-    error::{Error, ErrorKind, Result},
-    geometry::{Flags, Selection},
-    number::Count,
-    options::Options,
-    ranks::Ranks,
-    sweep::{Path, Plan, Sweep, residues},
-    two_rows::{by_recursion, turns},
+    count::{
+        Engine, Question, Task, offers,
+        planner::Choice,
+        sum_over_terms,
+        sweep::{Sweep, residues},
+        two_rows::TwoRows,
+        with_checkpoint,
+    },
+    geometry::{Count, Flags, Selection},
+    paper::algorithms::recursions::by_recursion,
+    runtime::{Error, ErrorKind, Result, Setting, message, within_reach},
 };
 
 /// The largest family that the paper's algorithms recount, and the memory that the ranking may take.
 const MOST_TO_SEARCH: u64 = 2_000_000;
 const MOST_TO_RANK: u64 = 600 << 20;
+
+/// Another engine may take this many times as long as the first count, or as a moment of so many seconds. Else the
+/// family is parted by an edge.
+const SLOWEST_SECOND: f64 = 3.0;
+const MOMENT: f64 = 0.01;
 
 /// How little a second computation shares with the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,9 +98,11 @@ impl Family {
                 _ => second.options.check_cancel()?,
             }
         }
-        Err(Error::limit(
-            "no second route to this count is within reach, so it is not confirmed; more --memory may help",
-        ))
+        Err(Error::limit(message!(
+            "no second route to this count is within reach, so it is not confirmed; more ",
+            Setting::MEMORY,
+            " may help"
+        )))
     }
 
     fn by_obstacle(&self, count: &Count, _: Method) -> Result<Recount> {
@@ -133,7 +144,7 @@ impl Family {
         };
         let search = self.clone().with_options(self.options.without_checkpoint());
         if method == first
-            || search.check_fit(method).is_err()
+            || method.check(&search.selection, &search.options).is_err()
             || count.0 > UBig::from(MOST_TO_SEARCH)
             || self.size_for_search(visited, route)? > 10.0 * MOST_TO_SEARCH as f64
         {
@@ -144,13 +155,9 @@ impl Family {
     }
 
     fn by_lemmas(&self, count: &Count, _: Method) -> Result<Recount> {
-        let Some((top, bottom)) = turns::recognise(&self.selection.configuration).filter(|_| {
-            !self.selection.flags.full
-                && !self.selection.flags.triangulations
-                && !self.selection.has_conditions()
-        }) else {
-            return Ok(None);
-        };
+        let flags = self.flags();
+        let rows = TwoRows::of(&self.selection).filter(|_| !flags.full && !flags.triangulations);
+        let Some(TwoRows { top, bottom, .. }) = rows else { return Ok(None) };
         recount(
             by_recursion(top, bottom, self.selection.flags.all, &self.options)? == *count,
             "the recursion of the paper's Lemmas 1 and 2",
@@ -171,64 +178,60 @@ impl Family {
     }
 
     fn by_other_sweep(&self, count: &Count, method: Method) -> Result<Recount> {
-        let (moduli, mut sums, mut weakest) = (residues::spare_primes(), [0; 2], None::<Verification>);
-        for (term, is_subtracted) in self.selection.terms().filter(|term| term.0.obstacle().is_none()) {
-            let (parts, (route, independence, reason)) = second_sweeps(&term, method, &self.options)?;
-            for found in parts {
-                for ((sum, residue), modulus) in sums.iter_mut().zip(found).zip(moduli) {
-                    *sum = (*sum + if is_subtracted { modulus - residue } else { residue }) % modulus;
-                }
+        let (moduli, mut weakest) = (residues::spare_primes(), None::<Verification>);
+        let task = self.task(Question::Residues(&moduli), Method::Auto, &self.options);
+        let found = sum_over_terms(task, |term, _| {
+            let first =
+                offers(Task { question: Question::Count, is_general_only: method != Method::Auto, ..term })
+                    .choose()?;
+            let (residues, verification) = second_count(term, &first)?;
+            if weakest.as_ref().is_none_or(|weakest| verification.independence < weakest.independence) {
+                weakest = Some(verification);
             }
-            if weakest.as_ref().is_none_or(|weakest| independence < weakest.independence) {
-                let route = format!("{route}, modulo two new primes");
-                weakest = Some(Verification { route, independence, reason: reason.into() });
-            }
-        }
-        Ok(weakest.map(|verification| (sums == moduli.map(|modulus| &count.0 % modulus), verification)))
+            Ok(residues)
+        })?;
+        Ok(weakest.map(|verification| (found == task.question.reduce(vec![count.0.clone()]), verification)))
     }
 }
 
-/// A route, how independent it is, and why.
-type Route = (&'static str, Independence, &'static str);
-
-/// The residues, for the spare primes, of some parts that add up to a family.
-fn second_sweeps(whole: &Selection, method: Method, options: &Options) -> Result<(Vec<Vec<u64>>, Route)> {
-    let run = |selection: &Selection, sweep: &Sweep| {
-        // Saved residues only speak for the steps that made them.
-        let options = options.with_checkpoint_in(&sweep.fingerprint());
-        with_checkpoint(selection, Shard::WHOLE, Method::Auto, &options, |saved| {
-            sweep.residues(&residues::spare_primes(), saved)
-        })
+/// Answers a task by the best engine that makes other steps than the first did.
+fn second_count(task: Task, first: &Choice<Engine>) -> Result<(Vec<UBig>, Verification)> {
+    let run = |task: Task, engine: &Engine| {
+        // Saved work only speaks for the steps that made it.
+        let options =
+            task.options.with_checkpoint_in(&engine.sweep().map_or("other".into(), Sweep::fingerprint));
+        let task = Task { options: &options, ..task };
+        with_checkpoint(task, [1, 1], |checkpoint| engine.run(task, checkpoint))
     };
-    let plan = if method == Method::Auto { Plan::fastest } else { Plan::general };
-    let first = plan(whole, options)?.compile(whole, options)?;
-    let by_another = || {
-        first
-            .another()?
-            .map(|other| Ok((vec![run(whole, &other)?], describe([first.path, other.path]))))
-            .transpose()
+    let verification = |route: String, independence: Independence, reason: &str| Verification {
+        route: route + ", modulo two new primes",
+        independence,
+        reason: reason.into(),
     };
-    let by_an_edge = || {
-        let Some(halves) = parted_by_an_edge(whole) else { return Ok(None) };
-        let parts =
-            halves.iter().map(|half| run(half, &Plan::general(half, options)?.compile(half, options)?));
-        Ok(Some((
-            parts.collect::<Result<_>>()?,
-            ("the sweeps with and without one edge", Medium, "the same code on other states"),
-        )))
-    };
-    for route in [&by_another as &dyn Fn() -> Result<_>, &by_an_edge] {
-        match route() {
-            Ok(Some(found)) => return Ok(found),
-            Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
-            _ => {}
+    let mut planner = offers(task);
+    while let Some(second) = planner.next_within(SLOWEST_SECOND * first.cost.seconds.max(MOMENT))? {
+        if !second.work.has_steps_of(&first.work) {
+            let (route, reason) = describe(first.engine, second.engine);
+            return Ok((run(task, &second.work)?, verification(route, Medium, reason)));
+        }
+    }
+    if let Some(halves) = parted_by_an_edge(task.selection) {
+        let half = |selection| {
+            let task = Task { selection, ..task };
+            run(task, &offers(task).choose()?.work)
+        };
+        if let Ok(halves) = within_reach(halves.iter().map(half).collect::<Result<Vec<_>>>())? {
+            let sums = halves[0].iter().zip(&halves[1]).map(|(with, without)| with + without).collect();
+            let route = "the sweeps with and without one edge".into();
+            return Ok((sums, verification(route, Medium, "the same code on other states")));
         }
     }
     let reason = "it shows faults of the hardware or of the bound, but not of the method";
-    Ok((vec![run(whole, &first)?], ("the same sweep", Low, reason)))
+    Ok((run(task, &first.work)?, verification("the same sweep".into(), Low, reason)))
 }
 
-/// The members with a short rising edge halfway through the points, and those without it. `None` if either is plainly empty.
+/// The members with a short rising edge halfway through the points, and those without it. `None` if either is plainly
+/// empty.
 fn parted_by_an_edge(whole: &Selection) -> Option<[Selection; 2]> {
     let (sorted, plane) = (whole.configuration.sorted(), whole.configuration.plane());
     let (&from, later) = sorted[sorted.len() / 2..].split_first()?;
@@ -240,20 +243,21 @@ fn parted_by_an_edge(whole: &Selection) -> Option<[Selection; 2]> {
     Some([with?, without?])
 }
 
-/// The route of a second sweep after a first, and what the two share.
-fn describe(paths: [Path; 2]) -> Route {
-    let (route, reason) = match paths {
-        [Path::Columns | Path::Strips, _] => {
-            ("the general sweep", "other states and steps, on the same adding loop")
-        }
-        [Path::Split, Path::General] => {
-            ("the general sweep in one piece", "the same rules, with the cells in another order")
-        }
-        [Path::General | Path::Folded, Path::Split] => {
-            ("the split sweep", "the same rules, with the cells in another order")
-        }
-        [Path::Folded, _] => ("the general sweep without folding", "mostly the same code, with other steps"),
-        _ => ("the general sweep from another direction", "the same code on other states"),
+/// The route of a second engine after a first, and what the two share.
+fn describe(first: &str, second: &str) -> (String, &'static str) {
+    let is_general = |engine: &str| engine.ends_with("sweep");
+    let route = match second {
+        "sweep" if first == "folded sweep" => "the general sweep without folding".into(),
+        "sweep" if first == "sweep" => "the general sweep from another direction".into(),
+        "sweep" => "the general sweep".into(),
+        "split sweep" if first == second => "the split sweep from another direction".into(),
+        _ if is_general(second) => format!("the {second}"),
+        _ => format!("the count by {second}"),
     };
-    (route, Medium, reason)
+    let reason = match (is_general(first) && is_general(second), first == second) {
+        (_, true) => "the same code on other states",
+        (true, false) => "the same rules, with the cells in another order",
+        (false, false) => "other states and steps",
+    };
+    (route, reason)
 }

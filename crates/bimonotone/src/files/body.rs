@@ -3,15 +3,15 @@
 use super::{
     names::Names,
     numbers::{evidence, is_number, plain, unit_sign},
+    profile::{DATES_AS_NUMBERS, Profile, no_numbers},
     roles::{self, Role},
     settings::{Decimal, Settings},
-    shape::{DATES_AS_NUMBERS, Shape, no_numbers},
     table::{Kind, Row, Syntax, Table},
     words,
 };
 use crate::{
-    error::{Error, Result, quoted},
-    number::Number,
+    geometry::Number,
+    runtime::{Error, Message, Result, Setting, message, quoted},
 };
 
 /// The most columns that a message lists.
@@ -51,16 +51,18 @@ impl<'a> Body<'a> {
     }
 
     fn take_lines(&mut self) -> Result<()> {
-        let shape = Shape::of(self.table, self.settings)?;
-        let roles = roles::assign(self.table, &shape, self.settings)?;
-        roles::notes(self.table, &roles).iter().for_each(|note| self.settings.options.note(note));
+        let profile = Profile::of(self.table, self.settings)?;
+        let roles = roles::assign(self.table, &profile, self.settings)?;
+        for note in roles::notes(self.table, &roles) {
+            self.settings.options.note(note);
+        }
         let lines = || self.table.rows().zip(roles.iter().copied());
         self.rows = lines().filter(|line| line.1 == Role::Data).map(|line| line.0).collect();
         let skipped = self.table.skipped.iter().flat_map(|table| table.rows()).map(|row| (row, Role::Title));
         let above: Vec<_> = skipped.chain(lines().take_while(|line| line.1 != Role::Data)).collect();
         Names { header: self.header, others: self.other_names } =
-            Names::new(&shape, &above, &self.rows, self.settings);
-        self.width = shape.width.max(self.header.len());
+            Names::new(&profile, &above, &self.rows, self.settings);
+        self.width = profile.width.max(self.header.len());
         Ok(())
     }
 
@@ -98,7 +100,7 @@ impl<'a> Body<'a> {
                             "{wanted} is taken as the name of column {}, not as a number",
                             column + 1
                         );
-                        self.settings.options.note(&text);
+                        self.settings.options.note(text);
                     }
                     return Ok(column);
                 }
@@ -146,19 +148,19 @@ impl<'a> Body<'a> {
         }
         for (&column, _) in columns.iter().zip(signs).filter(|entry| entry.1 == Some(Some('%'))) {
             let column = self.describe([column]);
-            self.settings.options.note(&format!("column {column} is in percent, so 5% is read as 5"));
+            self.settings.options.note(format!("column {column} is in percent, so 5% is read as 5"));
         }
         self.note_looks(columns);
         if let count @ 1.. = dropped.len() {
             let rows = if count == 1 { "row" } else { "rows" };
-            self.settings.options.note(&format!("dropped {count} {rows} with a missing value"));
+            self.settings.options.note(format!("dropped {count} {rows} with a missing value"));
         }
         Ok((values, dropped))
     }
 
     /// Tells where the numbers of a sheet are not what a person sees there.
     fn note_looks(&self, columns: &[usize]) {
-        let (looks, note) = (&self.table.looks, |text: String| self.settings.options.note(&text));
+        let (looks, note) = (&self.table.looks, |text: String| self.settings.options.note(text));
         let rows_before = |row: u32| self.rows.partition_point(|own| own.line() <= row);
         let hidden = || {
             looks.hidden.iter().flat_map(|rows| &self.rows[rows_before(rows.start)..rows_before(rows.end)])
@@ -189,10 +191,8 @@ impl<'a> Body<'a> {
         let is_unplaced = self.table.syntax == Syntax::Spaces || self.table.listed().is_some();
         let is_long = row.len > self.width && row.width() > self.width && self.table.syntax != Syntax::Sheet;
         if is_long || is_unplaced && self.width > wanted && row.len < self.width {
-            let message = format!(
-                "this row has {} fields, but others have {}; correct it{}",
-                row.width(),
-                self.width,
+            let message = message!(
+                format!("this row has {} fields, but others have {}; correct it", row.width(), self.width),
                 self.or_skip(row)
             );
             return Err(row.locate(row.width().min(self.width), Error::input(message)));
@@ -208,21 +208,23 @@ impl<'a> Body<'a> {
     fn not_a_number(&self, row: Row, column: usize) -> Error {
         let field = quoted(row.text(column));
         if words::is_date(row.text(column)) {
-            return Error::input(format!("{}{}", self.dates_in(column), self.or_skip(row)));
+            return Error::input(message!(self.dates_in(column), self.or_skip(row)));
         }
-        Error::input(format!("{field} is not a number; put a number or NA there{}", self.or_skip(row)))
+        Error::input(message!("{field} is not a number; put a number or NA there", self.or_skip(row)))
     }
 
     fn missing(&self, row: Row, column: usize, wanted: usize) -> Error {
         let way_out = match wanted == 1 || self.rows.len() == 1 {
             true => "put a number there".into(),
-            false => format!("remove the row, or for a fit, give --skip-missing{}", self.or_skip(row)),
+            false => {
+                message!("remove the row, or for a fit, give ", Setting::SKIP_MISSING, self.or_skip(row))
+            }
         };
-        Error::input(format!("the value {} is missing or not finite; {way_out}", quoted(row.text(column))))
+        Error::input(message!("the value ", quoted(row.text(column)), " is missing or not finite; ", way_out))
     }
 
     /// The flag that passes over a faulty line, if no row between it and an end of the data gives a point.
-    fn or_skip(&self, row: Row) -> String {
+    fn or_skip(&self, row: Row) -> Message {
         let is_among = |rows: &mut dyn Iterator<Item = &Row>| {
             let is_odd = |other: &&Row| match self.table.syntax {
                 Syntax::Spaces if other.len != self.width => true,
@@ -232,15 +234,15 @@ impl<'a> Body<'a> {
         };
         match self.table.listed() {
             None if is_among(&mut self.rows.iter()) => {
-                format!("; if the data start below this line, give --skip-lines {}", row.line())
+                message!("; if the data start below this line, give ", Setting::SKIP_LINES.number(row.line()))
             }
             None if is_among(&mut self.rows.iter().rev()) => {
-                format!(
-                    "; if the data end above this line, give --skip-footer {}",
-                    row.lines_to_end() + self.settings.skip_footer
+                message!(
+                    "; if the data end above this line, give ",
+                    Setting::SKIP_FOOTER.number(row.lines_to_end() + self.settings.skip_footer)
                 )
             }
-            _ => String::new(),
+            _ => Message::default(),
         }
     }
 
@@ -269,9 +271,13 @@ impl<'a> Body<'a> {
             _ => (Decimal::Point, two_faced(',')),
         };
         doubtful.map_or(Ok(mark), |(row, column)| {
-            let message = format!(
-                "the mark in {} may set off thousands or decimals; give --decimal point or --decimal comma",
-                quoted(row.text(column))
+            let message = message!(
+                "the mark in ",
+                quoted(row.text(column)),
+                " may set off thousands or decimals; give ",
+                Setting::DECIMAL.word("point"),
+                " or ",
+                Setting::DECIMAL.word("comma")
             );
             Err(row.locate(column, Error::input(message)))
         })
@@ -292,8 +298,9 @@ fn parse(row: Row, column: usize, mark: Decimal, sign: &mut Option<Option<char>>
     }
     let other_mark = || {
         let field = quoted(field);
-        Error::input(format!(
-            "{field} has another decimal mark than the rest; make them agree, or check --decimal"
+        Error::input(message!(
+            "{field} has another decimal mark than the rest; make them agree, or check ",
+            Setting::DECIMAL
         ))
     };
     plain(field, mark).ok_or_else(other_mark)?.parse()

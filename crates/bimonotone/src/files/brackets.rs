@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use super::table::{Position, require_room};
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Message, Result};
 
 const MAX_DEPTH: usize = 32;
 
@@ -21,7 +21,7 @@ pub(super) enum Value<'a> {
 }
 
 impl<'a> Node<'a> {
-    pub fn error(&self, message: impl Into<String>) -> Error {
+    pub fn error(&self, message: impl Into<Message>) -> Error {
         Error::input(message).at(self.at)
     }
 

@@ -14,8 +14,8 @@ use super::{
     table::Position,
 };
 use crate::{
-    error::{Error, Result, quoted},
     geometry::{Configuration, Fault, Subdivision},
+    runtime::{Error, Result, quoted},
 };
 
 /// The cells of one subdivision as they were written, not yet checked.

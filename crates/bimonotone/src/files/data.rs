@@ -1,10 +1,8 @@
 //! What a reader gives.
 
 use crate::{
-    error::Result,
-    fit::Observations,
-    geometry::{Embedding, Point},
-    number::Number,
+    geometry::{Embedding, Number, Point},
+    runtime::Result,
 };
 
 /// The rows of an input, before any geometry.
@@ -22,10 +20,12 @@ pub struct Data {
     pub(super) embedding: Embedding,
 }
 
+#[cfg(feature = "fit")]
 impl Data {
     /// The rows as data for a fit, under their names. `weights` has one for each row of the input, even for one that
     /// was dropped. Without it the extra column gives the weights, if there is one.
-    pub fn observations(self, weights: Option<Vec<Number>>) -> Result<Observations> {
+    pub fn observations(self, weights: Option<Vec<Number>>) -> Result<crate::Observations> {
+        use crate::fit::Observations;
         let weights = match weights {
             Some(weights) => {
                 Observations::require_weights(&weights, self.points.len() + self.dropped.len())?;

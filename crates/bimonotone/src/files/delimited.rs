@@ -7,7 +7,7 @@ use super::{
     table::{Kind, Position, Row, Syntax, Table},
     widths, words,
 };
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Result};
 
 /// In the order in which they win a tie.
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
@@ -69,8 +69,8 @@ fn separator(text: &str, least_columns: usize, decimal: Option<Decimal>) -> u8 {
     best.0
 }
 
-/// Whether most rows with digits have a number, those with two are equally long, and no field holds several. Gaps and footnotes can then
-/// not make another separator seem better.
+/// Whether most rows with digits have a number, those with two are equally long, and no field holds several. Gaps and
+/// footnotes can then not make another separator seem better.
 fn is_plain(table: &Table) -> bool {
     let points = || table.rows().filter(|row| row.count(Kind::Number) >= 2);
     let is_run = |row: Row| {

@@ -2,8 +2,8 @@
 
 use super::table::{Kind, Position, Syntax, Table};
 use crate::{
-    error::{Error, Result},
-    number::Number,
+    geometry::Number,
+    runtime::{Error, Result},
 };
 
 /// One field of [`Reader::entries`](crate::Reader::entries).

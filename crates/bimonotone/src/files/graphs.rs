@@ -6,9 +6,8 @@ use std::{
 };
 
 use crate::{
-    error::{Error, Result},
-    flips::FlipGraph,
-    store::write_file,
+    paper::FlipGraph,
+    runtime::{Error, Result, write_file},
 };
 
 /// A file format for graphs.

@@ -11,7 +11,7 @@ use super::{
     settings::{Homogeneous, Settings},
     table::{Position, Syntax, Table},
 };
-use crate::error::{Result, quoted};
+use crate::runtime::{Result, Setting, message, quoted};
 
 type Entry<'a> = (Cow<'a, str>, Node<'a>);
 
@@ -92,9 +92,11 @@ fn from_polymake(saved: &Node, settings: &Settings) -> Result<Table> {
         .get(chosen)
         .ok_or_else(|| saved.error("this polymake object has neither POINTS nor VERTICES"))?;
     if settings.sheet.is_none() && names.starts_with(&["POINTS".into(), "VERTICES".into()]) {
-        settings.options.note(
-            "the POINTS are read, but the cells of a polytope index its VERTICES; give --sheet VERTICES for those",
-        );
+        settings.options.note(message!(
+            "the POINTS are read, but the cells of a polytope index its VERTICES; give ",
+            Setting::SHEET.word("VERTICES"),
+            " for those"
+        ));
     }
     let mut rows = matrix.get("data").unwrap_or(matrix).children();
     let width = rows.last().and_then(|last| last.get("cols")?.atom()?.parse::<usize>().ok());
@@ -202,9 +204,11 @@ fn from_columns(entries: &[Entry], settings: &Settings) -> Result<Table> {
     for (name, node) in columns {
         table.push(name, node.at)?;
         let unlike = |how: &str| {
-            node.error(format!(
-                "the column {} {how} the first; name the two columns with --columns",
-                quoted(name)
+            node.error(message!(
+                "the column ",
+                quoted(name),
+                " {how} the first; name the two columns with ",
+                Setting::COLUMNS
             ))
         };
         if node.children().len() != first.children().len() {

@@ -5,7 +5,7 @@ use super::{
     settings::Settings,
     table::{Position, Syntax, Table},
 };
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Result};
 
 /// A line's number, and its words before any `#`.
 type Line<'a> = (u32, Vec<&'a str>);
@@ -74,7 +74,7 @@ pub(super) fn table(text: &str, settings: &Settings) -> Option<Result<Table>> {
 }
 
 fn note_rest((line, _): &Line, settings: &Settings) {
-    settings.options.note(&format!("only the vertices are read; line {line} is the first that holds none"));
+    settings.options.note(format!("only the vertices are read; line {line} is the first that holds none"));
 }
 
 struct Mesh {

@@ -2,9 +2,9 @@
 
 use super::{
     heading,
+    profile::Profile,
     roles::Role,
     settings::Settings,
-    shape::Shape,
     table::{Kind, Row},
     words,
 };
@@ -22,10 +22,10 @@ pub(super) struct Names {
 
 impl Names {
     /// `above` has the lines above the data, from the top. Those that the user said to pass over count as titles.
-    pub fn new(shape: &Shape, above: &[(Row, Role)], data: &[Row], settings: &Settings) -> Self {
-        let names = |row: Row| heading::names(shape, row, data);
+    pub fn new(profile: &Profile, above: &[(Row, Role)], data: &[Row], settings: &Settings) -> Self {
+        let names = |row: Row| heading::names(profile, row, data);
         let is_header = |names: &Vec<String>| {
-            names.len() == shape.width && !names.iter().any(|name| words::is_prose_word(name))
+            names.len() == profile.width && !names.iter().any(|name| words::is_prose_word(name))
         };
         let header = match above.iter().find(|line| line.1 == Role::Header).or(above.last()) {
             Some(&(row, Role::Header)) => names(row),
@@ -35,7 +35,7 @@ impl Names {
         let others = above.iter().rev().filter(|line| line.1 != Role::Header).take(LINES_OF_NAMES);
         let mut others: Vec<Vec<String>> = others.filter_map(|line| names(line.0)).collect();
         // Outside the header, a small number is no name, but means the column at that place.
-        let is_place = |name: &&mut String| name.parse().is_ok_and(|place: usize| place <= shape.width);
+        let is_place = |name: &&mut String| name.parse().is_ok_and(|place: usize| place <= profile.width);
         others.iter_mut().flatten().filter(is_place).for_each(String::clear);
         // Under a header of two levels, a column is also known by both of its names, as in "mass mean".
         let levels = above.iter().rev().filter(|line| !line.0.is_comment).take(LINES_OF_NAMES);

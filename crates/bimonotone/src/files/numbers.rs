@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::settings::Decimal;
-use crate::number::looks_like_number;
+use crate::geometry::looks_like_number;
 
 pub(super) fn starts_with_spreadsheet_error(text: &str) -> bool {
     let errors = ["#N/A", "#NV", "#DIV/0", "#VALUE", "#WERT", "#REF", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"];

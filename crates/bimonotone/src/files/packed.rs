@@ -6,7 +6,7 @@ use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::source::{MAX_BYTES, too_large};
-use crate::error::{Error, Result, quoted};
+use crate::runtime::{Error, Result, Setting, message, quoted};
 
 pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
@@ -133,7 +133,8 @@ pub(super) fn unzip(bytes: &[u8], wanted: &mut Option<String>) -> Result<Vec<u8>
         (_, Some(wanted)) => &files[choose(&files, &wanted, "file")?],
         ([only], None) => only,
         (_, None) => {
-            let message = format!("this zip archive holds {}; pick one with --sheet", listed(&files));
+            let message =
+                message!("this zip archive holds ", listed(&files), "; pick one with ", Setting::SHEET);
             return Err(Error::input(message));
         }
     };

@@ -8,10 +8,9 @@ use super::{
     words::is_date,
 };
 use crate::{
-    error::{Error, Result, quoted},
     fit::Density,
-    geometry::{Embedding, flatten},
-    number::Number,
+    geometry::{Embedding, Number, flatten},
+    runtime::{Error, Message, Result, Setting, message, quoted},
 };
 
 const TRANSPOSE: &str =
@@ -23,9 +22,11 @@ const INDEX_NAMES: [&str; 3] = ["", "Unnamed: 0", "...1"];
 pub(super) fn single_column(body: &Body) -> Result<Vec<Number>> {
     let columns = candidates(body, 1);
     if columns.len() > 1 && body.rows.len() > 1 {
-        return Err(Error::input(format!(
-            "expected one number a line, but the columns {} hold numbers; for decimal commas, give --decimal comma",
-            body.describe(columns)
+        return Err(Error::input(message!(
+            "expected one number a line, but the columns ",
+            body.describe(columns),
+            " hold numbers; for decimal commas, give ",
+            Setting::DECIMAL.word("comma")
         )));
     }
     Ok(body.read(if columns.is_empty() { &[0] } else { &columns })?.0.concat())
@@ -76,12 +77,16 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
     let settings = body.settings;
     if let Some([x, y]) = &settings.columns {
         return match [body.find(x)?, body.find(y)?] {
-            [x, y] if x == y => {
-                Err(Error::input("--columns names one column twice; give two different ones"))
-            }
-            _ if settings.homogeneous.is_some() => {
-                Err(Error::input("--columns leaves no weight for --homogeneous; drop one of them"))
-            }
+            [x, y] if x == y => Err(Error::input(message!(
+                Setting::COLUMNS,
+                " names one column twice; give two different ones"
+            ))),
+            _ if settings.homogeneous.is_some() => Err(Error::input(message!(
+                Setting::COLUMNS,
+                " leaves no weight for ",
+                Setting::HOMOGENEOUS,
+                "; drop one of them"
+            ))),
             columns => Ok(columns.into()),
         };
     }
@@ -110,9 +115,10 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
                 String::from_iter(besides.chain(dates.map(|column| format!(": {}", body.dates_in(column)))))
             )))
         }
-        [_, _] if settings.homogeneous.is_some() => {
-            Err(Error::input("--homogeneous needs a third column of numbers, for the weight; drop it"))
-        }
+        [_, _] if settings.homogeneous.is_some() => Err(Error::input(message!(
+            Setting::HOMOGENEOUS,
+            " needs a third column of numbers, for the weight; drop it"
+        ))),
         [x, y] => {
             let name = |names: &[String], column: usize| names.get(column).cloned().unwrap_or_default();
             let mut orders =
@@ -131,16 +137,25 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
         [weight, x, y] if body.header.is_empty() && body.rows.iter().all(|row| row.shown(weight) == "1") => {
             Ok(vec![x, y])
         }
-        _ => Err(Error::input(format!(
-            "the columns {} could all be meant, and points in space are not supported; pick two with --columns{}",
+        _ => Err(Error::input(message!(
+            "the columns ",
             body.describe(columns.iter().copied()),
-            if columns.len() == 3 && body.header.is_empty() { OR_HOMOGENEOUS } else { "" }
+            " could all be meant, and points in space are not supported; pick two with ",
+            Setting::COLUMNS,
+            or_homogeneous(columns.len() == 3 && body.header.is_empty())
         ))),
     }
 }
 
-const OR_HOMOGENEOUS: &str =
-    ", or if one is a weight that divides the others, give --homogeneous first or --homogeneous last";
+fn or_homogeneous(applies: bool) -> Message {
+    let hint = message!(
+        ", or if one is a weight that divides the others, give ",
+        Setting::HOMOGENEOUS.word("first"),
+        " or ",
+        Setting::HOMOGENEOUS.word("last")
+    );
+    if applies { hint } else { Message::default() }
+}
 
 /// The places of two names, if each has one.
 fn both_named(names: &[String], wanted: [&str; 2]) -> Option<[usize; 2]> {
@@ -184,7 +199,7 @@ fn declared_weight(body: &Body) -> Option<Homogeneous> {
 
 /// Which of three or more coordinates are x and y. Homogeneous ones are divided by their weight first.
 fn onto_plane(body: &Body, columns: &[usize], values: &mut [Vec<Number>]) -> Result<[usize; 2]> {
-    let (note, last) = (|text: &str| body.settings.options.note(text), values.len() - 1);
+    let (note, last) = (|text: String| body.settings.options.note(text), values.len() - 1);
     let mut weight = declared_weight(body).map(|side| if side == Homogeneous::First { 0 } else { last });
     if weight.is_none() && flatten(values).is_none() && body.table.syntax == (Syntax::List { named: false }) {
         // TOPCOM and polymake write a weight of 1 unless they must.
@@ -193,7 +208,7 @@ fn onto_plane(body: &Body, columns: &[usize], values: &mut [Vec<Number>]) -> Res
             2 * ones > values[axis].len() && values[axis].iter().all(|value| *value > Number::from(0))
         };
         if let [axis] = [0, last].into_iter().filter(is_weight).collect::<Vec<_>>()[..] {
-            note(&format!(
+            note(format!(
                 "the rows are taken as homogeneous: each is divided by its coordinate {}",
                 axis + 1
             ));
@@ -211,22 +226,24 @@ fn onto_plane(body: &Body, columns: &[usize], values: &mut [Vec<Number>]) -> Res
             && declared_weight(body).is_some()
             && weights.iter().any(|weight| *weight != Number::from(1))
         {
-            note("polymake's rows are homogeneous, so each is divided by its first entry");
+            note("polymake's rows are homogeneous, so each is divided by its first entry".into());
         }
         for (value, weight) in values.iter_mut().flat_map(|values| values.iter_mut().zip(&weights)) {
             value.0 /= &weight.0;
         }
     }
     let [x, y] = flatten(values).ok_or_else(|| {
-        let or_else = if weight.is_none() && body.table.coordinates.is_none() { OR_HOMOGENEOUS } else { "" };
-        Error::input(format!(
-            "these are points in space, not in one plane; pick two coordinates with --columns{or_else}"
+        let or_else = or_homogeneous(weight.is_none() && body.table.coordinates.is_none());
+        Error::input(message!(
+            "these are points in space, not in one plane; pick two coordinates with ",
+            Setting::COLUMNS,
+            or_else
         ))
     })?;
     let is_plain =
         |values: &[Number]| [0, 1].iter().any(|&n| values.iter().all(|value| *value == Number::from(n)));
     if (0..values.len()).any(|axis| axis != x && axis != y && !is_plain(&values[axis])) {
-        note(&format!(
+        note(format!(
             "the points lie on a plane in space; coordinates {} and {} are taken as x and y, and slopes and \
              densities depend on that choice",
             x + 1,

@@ -14,14 +14,10 @@ use super::{
     settings::{Decimal, Homogeneous, Settings},
     source::{self, Source},
     table::Table,
-    workbooks,
 };
 use crate::{
-    boxes::BoxGrid,
-    error::{Error, Result},
-    geometry::Configuration,
-    number::Number,
-    options::Options,
+    geometry::{Configuration, Number},
+    runtime::{Error, Options, Result, Setting, message},
 };
 
 /// A gzip file in a zip archive has two.
@@ -96,7 +92,8 @@ impl Reader {
         Self(Settings { homogeneous: Some(weight), ..self.0 })
     }
 
-    /// Reads this sheet of a workbook, file of a zip archive, or list of a polymake object, given by name or by number from 1.
+    /// Reads this sheet of a workbook, file of a zip archive, or list of a polymake object, given by name or by number
+    /// from 1.
     #[must_use]
     pub fn sheet(self, sheet: &str) -> Self {
         Self(Settings { sheet: Some(sheet.into()), ..self.0 })
@@ -118,7 +115,8 @@ impl Reader {
     ///
     /// # Errors
     ///
-    /// [`Input`](crate::ErrorKind::Input) if it cannot be read, can be read in two ways, or has no area. The message names the place.
+    /// [`Input`](crate::ErrorKind::Input) if it cannot be read, can be read in two ways, or has no area. The message
+    /// names the place.
     pub fn configuration(&self, input: &str) -> Result<Configuration> {
         self.shorthand(input).unwrap_or_else(|| self.configuration_of(self.data(input)?))
     }
@@ -127,7 +125,9 @@ impl Reader {
     #[doc(hidden)]
     pub fn configuration_of(&self, data: Data) -> Result<Configuration> {
         let configuration = Configuration::new(data.points)?.in_space(data.embedding.0);
-        configuration.near_miss().inspect(|miss| self.0.options.note(miss));
+        if let Some(miss) = configuration.near_miss() {
+            self.0.options.note(miss);
+        }
         Ok(configuration)
     }
 
@@ -150,9 +150,15 @@ impl Reader {
     pub fn entries(&self, names: &[String], rows: impl IntoIterator<Item = Vec<Entry>>) -> Result<Data> {
         let Settings { sheet, skip_lines, skip_footer, .. } = &self.0;
         if sheet.is_some() || *skip_lines > 0 || *skip_footer > 0 {
-            return Err(Error::input(
-                "this is no file, so --sheet, --skip-lines and --skip-footer do not apply; drop them",
-            ));
+            return Err(Error::input(message!(
+                "this is no file, so ",
+                Setting::SHEET,
+                ", ",
+                Setting::SKIP_LINES,
+                " and ",
+                Setting::SKIP_FOOTER,
+                " do not apply; drop them"
+            )));
         }
         points::read(&Body::new(&entries::table(names, rows)?, &self.0)?)
     }
@@ -210,8 +216,12 @@ impl Reader {
             Some(column) => Err(Error::input(format!(
                 "{input} has no column {column:?}, and no file has that name; an inline list goes in brackets"
             ))),
-            None if self.0.columns.is_some() || self.0.sheet.is_some() => Err(Error::input(format!(
-                "{input} is no file, so --columns and --sheet do not apply; drop them"
+            None if self.0.columns.is_some() || self.0.sheet.is_some() => Err(Error::input(message!(
+                "{input} is no file, so ",
+                Setting::COLUMNS,
+                " and ",
+                Setting::SHEET,
+                " do not apply; drop them"
             ))),
             None => configuration,
         })
@@ -223,7 +233,12 @@ impl Reader {
             bytes = Cow::Owned(match Format::of(&bytes)? {
                 Format::Gzip => packed::gunzip(&bytes)?,
                 Format::Zip => packed::unzip(&bytes, &mut settings.sheet)?,
-                Format::Workbook(kind) => return workbooks::table(&bytes, kind, &settings),
+                #[cfg(feature = "workbooks")]
+                Format::Workbook(kind) => return super::workbooks::table(&bytes, kind, &settings),
+                #[cfg(not(feature = "workbooks"))]
+                Format::Workbook(_) => {
+                    return Err(Error::input("this build reads no workbooks; export the sheet as CSV"));
+                }
                 Format::Text => return table_in_text(source::decode(&bytes)?, least_columns, &settings),
             });
         }
@@ -250,7 +265,8 @@ fn shorthand(input: &str) -> Option<Result<Configuration>> {
             .then(|| digits.parse().unwrap_or(usize::MAX))
     };
     let pair = |(a, b)| size(a).zip(size(b));
-    if BoxGrid::is_meant_by(input) {
+    #[cfg(feature = "count")]
+    if crate::BoxGrid::is_meant_by(input) {
         return Some(Err(Error::input(format!(
             "{input} is a box, and this is planar only; boxes can be counted, compared and listed (in Python, by box_subdivisions)"
         ))));

@@ -1,17 +1,17 @@
 //! Gives each line of a table one role.
 //!
-//! From the top, a table has titles, a header of one or more levels, units, data and footnotes, and any but the data may be absent. Totals
-//! stand among the data; comments and ruled lines stand anywhere. All between the heading and the footnotes is data,
-//! however faulty, so that reading it points at the fault.
+//! From the top, a table has titles, a header of one or more levels, units, data and footnotes, and any but the data
+//! may be absent. Totals stand among the data; comments and ruled lines stand anywhere. All between the heading and the
+//! footnotes is data, however faulty, so that reading it points at the fault.
 
 use super::{
     heading,
+    profile::Profile,
     settings::Settings,
-    shape::Shape,
     table::{Kind, Row, Table},
     totals, words,
 };
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Result, Setting, message};
 
 /// The most runs of lines that get a note each.
 const RUNS_NAMED: usize = 8;
@@ -34,16 +34,17 @@ pub(super) enum Role {
 }
 
 /// The role of each row. It fails at a line that may be data or not.
-pub(super) fn assign(table: &Table, shape: &Shape, settings: &Settings) -> Result<Vec<Role>> {
-    let mut roles: Vec<Role> = table.rows().map(|row| aside(shape, row, settings)).collect::<Result<_>>()?;
+pub(super) fn assign(table: &Table, profile: &Profile, settings: &Settings) -> Result<Vec<Role>> {
+    let mut roles: Vec<Role> =
+        table.rows().map(|row| aside(profile, row, settings)).collect::<Result<_>>()?;
     let rows: Vec<Row> =
         table.rows().zip(&roles).filter(|entry| *entry.1 == Role::Data).map(|entry| entry.0).collect();
-    let mut parts = top(shape, &rows, settings)?;
-    let (start, end) = (parts.len(), end_of_data(shape, &rows).max(parts.len()));
+    let mut parts = top(profile, &rows, settings)?;
+    let (start, end) = (parts.len(), end_of_data(profile, &rows).max(parts.len()));
     parts.resize(end, Role::Data);
     parts.resize(rows.len(), Role::Footnote);
     if !settings.keep_rows {
-        totals::find(shape, &rows[start..end], settings)?
+        totals::find(profile, &rows[start..end], settings)?
             .into_iter()
             .for_each(|at| parts[start + at] = Role::Totals);
     }
@@ -52,19 +53,23 @@ pub(super) fn assign(table: &Table, shape: &Shape, settings: &Settings) -> Resul
 }
 
 /// The role of a line that stands outside the table's order, and [`Role::Data`] for any other.
-fn aside(shape: &Shape, row: Row, settings: &Settings) -> Result<Role> {
+fn aside(profile: &Profile, row: Row, settings: &Settings) -> Result<Role> {
     if row.is_comment {
         // `#12,0.5,3` in a table with labels. In one without, it is a row that was put aside.
         let is_joined =
             row.text(0).strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
-        return match is_joined && row.width() <= shape.width && shape.has_values(row) {
+        return match is_joined && row.width() <= profile.width && profile.has_values(row) {
             true if settings.keep_rows => Ok(Role::Data),
-            true if shape.labels != Some(0) => Ok(Role::Disabled),
+            true if profile.labels != Some(0) => Ok(Role::Disabled),
             false => Ok(Role::Comment),
-            true => Err(Error::input(format!(
-                "line {}: {} may be a comment or a row; give --keep-rows if it is a row, or put a space after the #",
-                row.line(),
-                row.excerpt()
+            true => Err(Error::input(message!(
+                "line ",
+                row.line().to_string(),
+                ": ",
+                row.excerpt(),
+                " may be a comment or a row; give ",
+                Setting::KEEP_ROWS,
+                " if it is a row, or put a space after the #"
             ))),
         };
     }
@@ -75,36 +80,37 @@ fn aside(shape: &Shape, row: Row, settings: &Settings) -> Result<Role> {
 }
 
 /// The roles of the rows above the data.
-fn top(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
-    let clear = rows.iter().position(|&row| shape.fits(row));
+fn top(profile: &Profile, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
+    let clear = rows.iter().position(|&row| profile.fits(row));
     let clear = clear.or_else(|| rows.iter().position(|row| row.count(Kind::Number) > 0)).unwrap_or(0);
     let data = &rows[clear..];
     // No line that could give a point is ever a title, so the header lies above the first such line.
-    let reach = rows[..clear].iter().position(|&row| shape.has_values(row) && row.len >= shape.width);
-    let is_names = |at: usize| heading::is_names(shape, rows[at], data);
-    let names_each = |row: Row| shape.numeric.windows(2).all(|pair| row.text(pair[0]) != row.text(pair[1]));
+    let reach = rows[..clear].iter().position(|&row| profile.has_values(row) && row.len >= profile.width);
+    let is_names = |at: usize| heading::is_names(profile, rows[at], data);
+    let names_each = |row: Row| profile.numeric.windows(2).all(|pair| row.text(pair[0]) != row.text(pair[1]));
     let mut header = (0..reach.unwrap_or(clear)).rfind(|&at| is_names(at));
     while let Some(at @ 1..) = header
         && is_names(at - 1)
         && rows[at].line() == rows[at - 1].line() + 1
-        && (heading::is_units(shape, rows[at], data)
-            || heading::is_spoilt_data(shape, rows[at], data)
-            || heading::is_statistics(shape, rows[at]) && names_each(rows[at - 1]))
+        && (heading::is_units(profile, rows[at], data)
+            || heading::is_spoilt_data(profile, rows[at], data)
+            || heading::is_statistics(profile, rows[at]) && names_each(rows[at - 1]))
     {
         header = Some(at - 1);
     }
-    let is_title = |at: usize| shape.is_prose(rows[at], rows[at + 1].line() > rows[at].line() + 1);
+    let is_title = |at: usize| profile.is_prose(rows[at], rows[at + 1].line() > rows[at].line() + 1);
     let mut roles =
         vec![Role::Title; header.unwrap_or_else(|| (0..clear).take_while(|&at| is_title(at)).count())];
     roles.extend(header.map(|_| Role::Header));
     // Adds the units and the further levels of the header, which is the last line so far.
     let push_rest = |roles: &mut Vec<Role>| {
         let mut has_levels = roles.len() > 1 && is_names(roles.len() - 2);
-        if rows.get(roles.len()).is_some_and(|&row| heading::is_units(shape, row, data)) {
+        if rows.get(roles.len()).is_some_and(|&row| heading::is_units(profile, row, data)) {
             roles.push(Role::Units);
         }
         let is_level = |at: usize, has_levels| {
-            at + 1 < rows.len() && heading::is_level(shape, rows[at], &rows[clear.max(at + 1)..], has_levels)
+            at + 1 < rows.len()
+                && heading::is_level(profile, rows[at], &rows[clear.max(at + 1)..], has_levels)
         };
         while is_level(roles.len(), has_levels) {
             roles.push(Role::Level);
@@ -117,9 +123,9 @@ fn top(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
     // Names over groups of columns leave blanks or repeat, and the true header may be a row of numbers below them.
     let is_named = header.is_some_and(|at| names_each(rows[at]) || !settings.header);
     // Lines with a label alone are titles if names follow them.
-    let is_bare = |row: &&Row| shape.count(**row, Kind::Missing) == shape.numeric.len();
+    let is_bare = |row: &&Row| profile.count(**row, Kind::Missing) == profile.numeric.len();
     let first = roles.len() + rows[roles.len()..].iter().take_while(is_bare).count();
-    if heading::holds_names(shape, &rows[first..], is_named, settings)? {
+    if heading::holds_names(profile, &rows[first..], is_named, settings)? {
         roles = vec![Role::Title; first];
         roles.push(Role::Header);
         push_rest(&mut roles);
@@ -128,10 +134,10 @@ fn top(shape: &Shape, rows: &[Row], settings: &Settings) -> Result<Vec<Role>> {
 }
 
 /// Where the footnotes begin: at the first line of prose after the last line that could give a point.
-fn end_of_data(shape: &Shape, rows: &[Row]) -> usize {
-    let gives_point = |&row: &Row| shape.has_values(row) && !shape.is_prose(row, false);
+fn end_of_data(profile: &Profile, rows: &[Row]) -> usize {
+    let gives_point = |&row: &Row| profile.has_values(row) && !profile.is_prose(row, false);
     let after = rows.iter().rposition(gives_point).map_or(rows.len(), |last| last + 1);
-    let is_prose = |&at: &usize| shape.is_prose(rows[at], rows[at].line() > rows[at - 1].line() + 1);
+    let is_prose = |&at: &usize| profile.is_prose(rows[at], rows[at].line() > rows[at - 1].line() + 1);
     (after..rows.len()).find(is_prose).unwrap_or(rows.len())
 }
 
@@ -174,7 +180,7 @@ mod tests {
         let (table, settings) = (delimited::table(text, "", 2, None).unwrap(), Settings::default());
         let letter =
             |role| if role == Role::Totals { "=".into() } else { format!("{role:?}")[..1].to_owned() };
-        assign(&table, &Shape::of(&table, &settings).unwrap(), &settings)
+        assign(&table, &Profile::of(&table, &settings).unwrap(), &settings)
             .map_or_else(|error| error.to_string(), |roles| roles.into_iter().map(letter).collect())
     }
 

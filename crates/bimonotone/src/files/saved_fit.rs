@@ -4,11 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::source::{Source, decode, without_comments};
 use crate::{
-    error::{Error, Result},
     fit::{Axis, Density, FitReport, Model, Stop},
-    geometry::{Configuration, Subdivision},
-    number::Number,
-    store::write_file,
+    geometry::{Configuration, Number, Subdivision},
+    runtime::{Error, Result, write_file},
 };
 
 const FORMAT: &str = "bimonotone-fit";
@@ -92,11 +90,13 @@ impl Density {
     /// The inverse of [`to_json`](Self::to_json). It checks the cells, concavity, and that the mass is 1.
     pub fn from_json(json: &str) -> Result<Self> {
         let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::input(format!("this is not a saved fit ({cause}); `fit DATA -o FILE.json` writes one"))
+            Error::input(format!(
+                "this is not a saved fit ({cause}); a fit is saved under a name that ends in .json"
+            ))
         };
         if json.trim_start().starts_with(r#"{"mtp2":"#) {
             return Err(Error::input(
-                "this holds the fits of both models; `fit DATA --model both -o FILE.json` saves each alone",
+                "this holds the fits of both models; save them under a name that ends in .json, which gives a file for each",
             ));
         }
         let header: Header = serde_json::from_str(json).map_err(|error| unreadable(&error))?;

@@ -1,9 +1,6 @@
 //! What the user has said about an input.
 
-use crate::{
-    error::{Error, Result},
-    options::Options,
-};
+use crate::runtime::{Error, Options, Result, Setting, message};
 
 /// The mark between the whole and the fractional part of a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +41,9 @@ pub(super) struct Settings {
 impl Settings {
     pub fn require_no_sheet(&self) -> Result<()> {
         match self.sheet {
-            Some(_) => Err(Error::input("this is no workbook, so it has no sheets; drop --sheet")),
+            Some(_) => {
+                Err(Error::input(message!("this is no workbook, so it has no sheets; drop ", Setting::SHEET)))
+            }
             None => Ok(()),
         }
     }

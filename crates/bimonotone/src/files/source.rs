@@ -9,7 +9,7 @@ use std::{
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::numbers::starts_with_spreadsheet_error;
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Result};
 
 pub(super) const MAX_BYTES: u64 = 256 << 20;
 
@@ -87,7 +87,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
 }
 
-/// The text without its first and last lines, and those first lines. They are left blank, so that the others keep their numbers.
+/// The text without its first and last lines, and those first lines. They are left blank, so that the others keep their
+/// numbers.
 pub(super) fn without_ends(text: String, first: usize, last: usize) -> (String, String) {
     if (first, last) == (0, 0) {
         return (text, String::new());

@@ -8,8 +8,8 @@ use super::{
     source::{MAX_BYTES, too_large},
 };
 use crate::{
-    error::{Error, Result, quoted},
-    number::Number,
+    geometry::Number,
+    runtime::{Error, Result, quoted},
 };
 
 const MAX_FIELDS: usize = 30_000_000;
@@ -40,7 +40,8 @@ pub(super) struct Looks {
     pub hidden: Vec<Range<u32>>,
     /// By the first cell of some that are merged downwards: their last row.
     pub merged: BTreeMap<Place, u32>,
-    /// By column: the last row that took the value of a merged cell, and the last with a number that is shown in percent.
+    /// By column: the last row that took the value of a merged cell, and the last with a number that is shown in
+    /// percent.
     pub filled: BTreeMap<u32, u32>,
     pub percent: BTreeMap<u32, u32>,
 }

@@ -7,7 +7,7 @@ use super::{
     source::is_comment,
     table::{Kind, Position, Row, Syntax, Table},
 };
-use crate::error::Result;
+use crate::runtime::Result;
 
 /// Fewer rows line up by chance.
 const FEWEST_ROWS: usize = 3;

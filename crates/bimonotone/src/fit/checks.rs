@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Density, Model, margin::Margin, sample::Sample};
-use crate::{error::Result, options::Options, parallel::map_in_parallel};
+use crate::runtime::{Options, Result, map_in_parallel};
 
 /// Places in the unit square are this far off by rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -45,7 +45,8 @@ impl Floors {
         self.normal.max(product.sum::<f64>() - self.log_area)
     }
 
-    /// Whether a fit is not below these, has the data's mean, and has no larger variances, as far as its tolerance asks.
+    /// Whether a fit is not below these, has the data's mean, and has no larger variances, as far as its tolerance
+    /// asks.
     ///
     /// A tilt by a linear or a concave quadratic function stays in the model. If the mean is off by d deviations, one
     /// gains about d²/2; if a variance is too large by the share d, one gains at least about d²/8.

@@ -8,9 +8,8 @@ use super::{
     search::{Outcome, Task, search},
 };
 use crate::{
-    error::{Result, quoted},
     geometry::on_a_line_up_to_rounding,
-    options::Options,
+    runtime::{Options, Result, Setting, message, quoted},
 };
 
 /// The tolerance of a sample that is not large.
@@ -114,38 +113,45 @@ impl Observations {
             tolerance if distinct <= large.points => tolerance.unwrap_or(FINE_TOLERANCE),
             Some(tolerance) => {
                 if tolerance < large.tolerance / 10.0 {
-                    options.note(&format!(
-                        "the {model} fit of {distinct} distinct points may take minutes or more; --tolerance {:e} shortens \
-                         it, as does --time-limit",
-                        large.tolerance
+                    options.note(message!(
+                        "the {model} fit of {distinct} distinct points may take minutes or more; ",
+                        Setting::TOLERANCE.number(format!("{:e}", large.tolerance)),
+                        " shortens it, as does ",
+                        Setting::TIME_LIMIT
                     ));
                 }
                 tolerance
             }
             None => {
-                options.note(&format!(
-                    "the {model} fit of {distinct} distinct points takes the tolerance {:e}; --tolerance sets another",
-                    large.tolerance
+                let tolerance = large.tolerance;
+                options.note(message!(
+                    "the {model} fit of {distinct} distinct points takes the tolerance {tolerance:e}; ",
+                    Setting::TOLERANCE,
+                    " sets another"
                 ));
-                large.tolerance
+                tolerance
             }
         }
     }
 
     fn note_doubts(&self, sample: &Sample, model: Model, options: &Options) {
         if on_a_line_up_to_rounding(&self.configuration) {
-            options.note(
-                "the data lie on one line up to rounding, so the fit describes the rounding errors; if one column \
-                 was computed from the other, pick another with --columns",
-            );
+            options.note(message!(
+                "the data lie on one line up to rounding, so the fit describes the rounding errors; if one ",
+                "column was computed from the other, pick another with ",
+                Setting::COLUMNS
+            ));
         }
         let [[xx, xy], [_, yy]] = sample.covariance();
         let correlation = xy / (xx * yy).sqrt();
         if model == Model::Mtp2 && correlation < -f64::EPSILON.sqrt() {
-            let way_out =
-                if self.flipped.contains(&true) { "drop --flip" } else { "--flip y turns that round" };
-            options.note(&format!(
-                "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; {way_out}"
+            let way_out = if self.flipped.contains(&true) {
+                message!("drop ", Setting::FLIP)
+            } else {
+                message!(Setting::FLIP.word("y"), " turns that round")
+            };
+            options.note(message!(
+                "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; ", way_out
             ));
         }
     }
@@ -160,7 +166,7 @@ fn note_shrinkage(density: &Density, distinct: usize, options: &Options) {
     let kept = [0, 1].map(|axis| density.covariance()[axis][axis] / sample[axis][axis]);
     let axis = usize::from(kept[1] < kept[0]);
     if kept[axis] < DOUBTFUL * usual {
-        options.note(&format!(
+        options.note(format!(
             "the {} fit keeps only {:.0}% of the variance of {}, so log-concavity looks doubtful; if that variable is \
              skewed or has outliers, fit a transformation of it, such as its logarithm",
             density.model(),

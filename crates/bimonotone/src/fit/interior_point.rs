@@ -7,9 +7,8 @@
 //! It solves the master problem and the selection of the search, and the fit of one variable.
 
 use crate::{
-    error::Result,
-    options::Options,
-    sparse::{Pattern, Symmetric},
+    runtime::sparse::{Pattern, Symmetric},
+    runtime::{Options, Result},
 };
 
 /// A step stops this far along the way to where a slack or a multiplier would vanish.

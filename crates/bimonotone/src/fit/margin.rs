@@ -5,7 +5,10 @@ use super::{
     interior_point::{Constraint, Constraints, Iterate, Objective, Residuals, minimise},
     sample::{Level, Sample},
 };
-use crate::{error::Result, options::Options, sparse::Symmetric};
+use crate::{
+    runtime::sparse::Symmetric,
+    runtime::{Options, Result},
+};
 
 /// A smaller gain is rounding.
 const ROUNDING: f64 = 1e-12;

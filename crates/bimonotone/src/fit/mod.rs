@@ -1,8 +1,8 @@
 //! Maximum-likelihood densities: log-concave, and log-concave and MTP2. `docs/fit-method.md` has the mathematics.
 //!
-//! [`estimate`] scales the [`observations`] to a [`sample`] and runs the [`search`], unless the data are [`opposed`] and the
-//! fit is the product of each [`margin`]. Both rest on one [`interior_point`] method and on the exact [`integral`] over a
-//! triangle. The result is called converged only if it passes the [`checks`].
+//! [`estimate`] scales the [`observations`] to a [`sample`] and runs the [`search`], unless the data are [`opposed`]
+//! and the fit is the product of each [`margin`]. Both rest on one [`interior_point`] method and on the exact
+//! [`integral`] over a triangle. The result is called converged only if it passes the [`checks`].
 //!
 //! [`density`] answers questions about the result, and [`permutation`] compares the two models.
 

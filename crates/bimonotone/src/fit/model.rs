@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::error::{Error, Result, quoted};
+use crate::runtime::{Error, Result, quoted};
 
 /// A class of densities.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

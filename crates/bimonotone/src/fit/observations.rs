@@ -4,9 +4,8 @@ use dashu_ratio::RBig;
 
 use super::Axis;
 use crate::{
-    error::{Error, Result},
-    geometry::{Configuration, Point},
-    number::Number,
+    geometry::{Configuration, Number, Point},
+    runtime::{Error, Result, Setting, message},
 };
 
 /// Ranges beyond this, or below its inverse, would take densities and variances out of a double's range.
@@ -68,9 +67,13 @@ impl Observations {
         let is_constant =
             |&axis: &usize| points.len() >= 3 && points.iter().all(|point| point[axis] == points[0][axis]);
         if let Some(axis) = (0..2).find(is_constant) {
-            return Err(Error::input(format!(
-                "the {} column is constant, always {}, so the data have no density; pick another with --columns",
-                ORDINALS[axis], points[0][axis]
+            return Err(Error::input(message!(
+                "the ",
+                ORDINALS[axis],
+                " column is constant, always ",
+                points[0][axis].to_string(),
+                ", so the data have no density; pick another with ",
+                Setting::COLUMNS
             )));
         }
         let (rows, configuration) = (points.len(), Configuration::new(points)?);

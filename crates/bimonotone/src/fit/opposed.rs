@@ -10,9 +10,8 @@ use super::{
     search::{Outcome, Tent},
 };
 use crate::{
-    error::Result,
-    geometry::{Configuration, Subdivision},
-    number::Number,
+    geometry::{Configuration, Number, Subdivision},
+    runtime::Result,
 };
 
 /// Sums of weights that differ by less are equal but for rounding.

@@ -10,19 +10,21 @@ use rand_chacha::rand_core::Rng;
 
 use super::{Model, Observations, estimate::FINE_TOLERANCE};
 use crate::{
-    error::{Error, ErrorKind, Result, quoted},
     geometry::Point,
-    options::Options,
-    parallel::map_in_parallel,
-    random::generator,
+    runtime::{
+        Error, ErrorKind, Message, Options, Result, Setting, map_in_parallel, message, quoted,
+        random::generator,
+    },
 };
 
 /// Replicates are fitted to this over the number of rows. The statistic's own spread is some hundred times as much.
 const PRECISION: f64 = 0.02;
 /// Most are far from the data's statistic. So they are first fitted this many times more roughly, which settles those
 /// that differ from it by so many of that tolerance.
-const ROUGH: (f64, f64) = (15.0, 2.0);
-/// Each replicate is two fits, so more distinct points than this would take days, and more than the second number minutes.
+const ROUGHNESS: f64 = 15.0;
+const SETTLING_TOLERANCES: f64 = 2.0;
+/// Each replicate is two fits, so more distinct points than this would take days, and more than the second number
+/// minutes.
 const MOST_POINTS: usize = 10_000;
 const LONG: usize = 200;
 /// A variable with so few values leaves a density too little room to bend.
@@ -57,12 +59,13 @@ impl Observations {
     /// Tests whether the dependence is MTP2, given that the density is log-concave. A small p-value speaks against it.
     ///
     /// The statistic is what MTP2 costs in likelihood. It is compared with that of `replicates` data sets in which y is
-    /// shuffled, and so independent of x. The result depends on the seed, and not on the threads. If the time limit comes
-    /// first, it is the result of the replicates that were done, and a note says so.
+    /// shuffled, and so independent of x. The result depends on the seed, and not on the threads. If the time limit
+    /// comes first, it is the result of the replicates that were done, and a note says so.
     ///
     /// # Errors
     ///
-    /// If a weight is no whole number, the data are too many, or the time limit comes before the first replicate is done.
+    /// If a weight is no whole number, the data are too many, or the time limit comes before the first replicate is
+    /// done.
     pub fn test(&self, replicates: usize, seed: u64, options: &Options) -> Result<Test> {
         let (options, permutations) = (options.started(), Permutations::new(self, replicates, seed)?);
         let statistic = permutations.statistic(&options)?;
@@ -79,7 +82,7 @@ impl Observations {
         // A later one may have been done only since it was quick, which would bias the p-value.
         let outcomes: Vec<bool> = outcomes.into_iter().map_while(|outcome| outcome).collect();
         if outcomes.len() < replicates {
-            options.note(&Permutations::cut_short(outcomes.len(), replicates));
+            options.note(Permutations::cut_short(outcomes.len(), replicates));
         }
         Ok(Permutations::conclude(statistic, &outcomes))
     }
@@ -89,7 +92,7 @@ impl Permutations {
     /// Checks that a test of so many replicates can be made.
     pub fn new(data: &Observations, replicates: usize, seed: u64) -> Result<Self> {
         if !(1..=MOST_REPLICATES).contains(&replicates) {
-            return Err(Error::input(format!("--replicates must be from 1 to {MOST_REPLICATES}")));
+            return Err(Error::input(message!(Setting::REPLICATES, " must be from 1 to {MOST_REPLICATES}")));
         }
         if !data.weights.iter().all(RBig::is_int) {
             return Err(Error::input(
@@ -119,12 +122,16 @@ impl Permutations {
     pub fn statistic(&self, options: &Options) -> Result<f64> {
         let options = &options.started();
         if self.data.weights.len() > LONG {
-            options.note("each replicate takes two fits, so this may take many minutes; fewer --replicates or a subsample shorten it");
+            options.note(message!(
+                "each replicate takes two fits, so this may take many minutes; fewer ",
+                Setting::REPLICATES,
+                " or a subsample shorten it"
+            ));
         }
         for (axis, name) in self.data.names().into_iter().enumerate() {
             let values = self.rows.iter().map(|row| &row[axis]).collect::<BTreeSet<_>>().len();
             if values <= COARSE {
-                options.note(&format!(
+                options.note(format!(
                     "{} has only {values} values, but the test is one of densities, and may miss any dependence in such \
                      coarse data; a rank test, such as Kendall's, suits them better",
                     quoted(name)
@@ -156,19 +163,21 @@ impl Permutations {
             }
         };
         let options = options.started().silent().threads(1);
-        let loose = ROUGH.0 * self.tolerance();
+        let loose = ROUGHNESS * self.tolerance();
         let rough = Observations { tolerance: Some(loose), ..shuffled.clone() };
         let excess = gap(&rough, [&options; 2])? - statistic;
-        if excess.abs() > ROUGH.1 * loose {
+        if excess.abs() > SETTLING_TOLERANCES * loose {
             return Ok(excess > 0.0);
         }
         Ok(gap(&shuffled, [&options; 2])? >= statistic - self.tolerance())
     }
 
     /// The note for a test that did only some of its replicates.
-    pub fn cut_short(done: usize, replicates: usize) -> String {
-        format!(
-            "the time limit came after {done} of {replicates} replicates, so the p-value rests on those alone; raise --time-limit"
+    pub fn cut_short(done: usize, replicates: usize) -> Message {
+        message!(
+            "the time limit came after {done} of {replicates} replicates, so the p-value rests on those",
+            " alone; raise ",
+            Setting::TIME_LIMIT
         )
     }
 

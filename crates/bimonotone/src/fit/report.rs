@@ -1,10 +1,12 @@
 //! How a fit went.
 
+use crate::runtime::{Message, Setting, message};
+
 /// Why a fit stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stop {
-    /// The likelihood came within the tolerance of an estimated upper bound. Only saved fits of earlier releases say this.
+    /// The likelihood came within the tolerance of an estimated upper bound. Only fits saved by version 0.1 say this.
     GapClosed,
     /// The last rounds of the search gained less than the tolerance in all, and the fit obeys what every optimum does.
     NoMoreGain,
@@ -23,12 +25,12 @@ pub struct FitReport {
     /// The number of rows with a positive weight.
     pub observations: usize,
     /// Their weighted covariance matrix, times n/(n − 1), where n is the sum of the weights if
-    /// those are whole, and else the number of rows. A fit that the first release saved has none.
+    /// those are whole, and else the number of rows. A fit that version 0.1 saved may have none.
     pub sample_covariance: Option<[[f64; 2]; 2]>,
     /// Why it stopped.
     pub stop: Stop,
-    /// For a large sample at a loose tolerance: an estimate, on the safe side, of how far the mean log-likelihood is below
-    /// the optimum.
+    /// For a large sample at a loose tolerance: an estimate, on the safe side, of how far the mean log-likelihood is
+    /// below the optimum.
     pub gap: Option<f64>,
     /// The shortfall that was allowed.
     pub tolerance: f64,
@@ -44,27 +46,35 @@ impl FitReport {
 
     /// One sentence on how convergence was judged.
     pub fn verdict(&self) -> String {
+        self.verdict_message().worded(Setting::to_string)
+    }
+
+    /// The same, for a front end that puts settings in its own words.
+    #[doc(hidden)]
+    pub fn verdict_message(&self) -> Message {
         let tolerance = self.tolerance;
         let rounds = format!("{} round{}", self.rounds, if self.rounds == 1 { "" } else { "s" });
-        let early = |cause: &str, way_out: &str| match self.gap {
-            Some(gap) => format!(
-                "stopped early{cause}, after {rounds}, an estimated {gap:.1e} below the optimum; {way_out}"
+        let early = |cause: &str, way_out: Message| match self.gap {
+            Some(gap) => message!(
+                "stopped early{cause}, after {rounds}, an estimated {gap:.1e} below the optimum; ",
+                way_out
             ),
-            None => format!(
-                "stopped early{cause}, after {rounds}, with no bound on what is left to gain; {way_out}"
+            None => message!(
+                "stopped early{cause}, after {rounds}, with no bound on what is left to gain; ",
+                way_out
             ),
         };
+        let gap = self.gap.unwrap_or(tolerance);
         match self.stop {
-            Stop::GapClosed => format!(
-                "converged in {rounds}: it is {:.1e} below an estimated upper bound on the likelihood, within the tolerance of {tolerance:e}",
-                self.gap.unwrap_or(tolerance)
+            Stop::GapClosed => message!(
+                "converged in {rounds}: it is {gap:.1e} below an estimated upper bound on the likelihood, within the tolerance of {tolerance:e}"
             ),
-            Stop::NoMoreGain => format!(
+            Stop::NoMoreGain => message!(
                 "converged in {rounds}: the last searches for a better density gained less than the tolerance of \
                  {tolerance:e}; that is evidence, not a proof"
             ),
-            Stop::TimeLimit => early(" by the time limit", "raise --time-limit"),
-            Stop::Stalled => early("", "try a larger --tolerance"),
+            Stop::TimeLimit => early(" by the time limit", message!("raise ", Setting::TIME_LIMIT)),
+            Stop::Stalled => early("", message!("try a larger ", Setting::TOLERANCE)),
         }
     }
 }

@@ -8,11 +8,12 @@ use std::{
 use dashu_int::ops::Abs;
 use dashu_ratio::RBig;
 
-use super::{Embedding, Plane, Turn, lattice, monotone_chain};
-use crate::{
-    error::{Error, Result},
-    number::Number,
+use super::{
+    Embedding, Number, Plane, Turn, lattice, monotone_chain,
+    plane::{self, check_size},
+    sides,
 };
+use crate::runtime::{Error, Result};
 
 /// A point, as `[x, y]`.
 pub type Point = [Number; 2];
@@ -21,7 +22,11 @@ pub type Point = [Number; 2];
 ///
 /// Indices follow the input. Where a point is repeated, its first copy stands for all.
 #[derive(Clone)]
-pub struct Configuration(Arc<Inner>, Option<Arc<Embedding>>);
+pub struct Configuration {
+    inner: Arc<Inner>,
+    /// If the points were read from a plane in space.
+    embedding: Option<Arc<Embedding>>,
+}
 
 struct Inner {
     plane: Plane,
@@ -33,7 +38,7 @@ struct Inner {
 
 impl Configuration {
     /// The most points that a configuration may have.
-    pub const MAX_POINTS: usize = 10_000_000;
+    pub const MAX_POINTS: usize = plane::MAX_POINTS;
 
     /// A configuration of the given points.
     ///
@@ -45,7 +50,8 @@ impl Configuration {
     ///
     /// # Errors
     ///
-    /// [`Input`](crate::ErrorKind::Input) if all lie on one line, and [`Limit`](crate::ErrorKind::Limit) past [`MAX_POINTS`](Self::MAX_POINTS).
+    /// [`Input`](crate::ErrorKind::Input) if all lie on one line, and [`Limit`](crate::ErrorKind::Limit) past
+    /// [`MAX_POINTS`](Self::MAX_POINTS).
     pub fn new<T: Into<Number>>(points: impl IntoIterator<Item = [T; 2]>) -> Result<Self> {
         let points = points.into_iter().take(Self::MAX_POINTS + 1);
         let points: Vec<_> = points.map(|point| point.map(|value| value.into().0)).collect();
@@ -87,34 +93,35 @@ impl Configuration {
         Self::from_plane(Plane::from_grid_points(rows.collect()))
     }
 
-    /// All integer points of the hull, ordered by y, then x. If the points were read from a plane in space, these are the
-    /// points whose other coordinates are whole too.
+    /// All integer points of the hull, ordered by y, then x. If the points were read from a plane in space, these are
+    /// the points whose other coordinates are whole too.
     pub fn lattice(&self) -> Result<Self> {
         let corners: Vec<_> = self.hull().iter().map(|&corner| self.plane().point(corner)).collect();
-        let points = match &self.1 {
+        let points = match &self.embedding {
             Some(embedding) => embedding.lattice().points_in(&corners)?,
             None => lattice::integer_points(&corners)?,
         };
         let filled = Self::from_plane(Plane::new(points));
-        Ok(Self(filled.map_err(|error| error.at("among the integer points of the hull"))?.0, self.1.clone()))
+        let filled = filled.map_err(|error| error.at("among the integer points of the hull"))?;
+        Ok(Self { embedding: self.embedding.clone(), ..filled })
     }
 
     /// The same points, on a plane in space whose other coordinates are each `[a, b, c]` for ax + by + c.
     #[doc(hidden)]
     #[must_use]
     pub fn in_space(self, others: Vec<[Number; 3]>) -> Self {
-        Self(self.0, (!others.is_empty()).then(|| Arc::new(Embedding(others))))
+        Self { embedding: (!others.is_empty()).then(|| Arc::new(Embedding(others))), ..self }
     }
 
     /// What [`in_space`](Self::in_space) was given.
     #[doc(hidden)]
     pub fn other_coordinates(&self) -> &[[Number; 3]] {
-        self.1.as_ref().map_or(&[], |embedding| &embedding.0)
+        self.embedding.as_ref().map_or(&[], |embedding| &embedding.0)
     }
 
     /// The area, in x and y, that each point of the lattice has to itself.
     pub(crate) fn lattice_cell(&self) -> RBig {
-        self.1.as_ref().map_or(RBig::ONE, |embedding| embedding.lattice().cell().abs())
+        self.embedding.as_ref().map_or(RBig::ONE, |embedding| embedding.lattice().cell().abs())
     }
 
     fn from_plane(plane: Plane) -> Result<Self> {
@@ -138,13 +145,14 @@ impl Configuration {
         if hull.len() < 3 {
             return Err(Error::input("all points lie on one line (they are collinear); add a point off it"));
         }
-        Ok(Self(Arc::new(Inner { plane, sorted, first_copy, hull, boundary: OnceLock::new() }), None))
+        let inner = Arc::new(Inner { plane, sorted, first_copy, hull, boundary: OnceLock::new() });
+        Ok(Self { inner, embedding: None })
     }
 
     /// The number of points, repeats included.
     #[expect(clippy::len_without_is_empty, reason = "a configuration is never empty")]
     pub fn len(&self) -> usize {
-        self.0.plane.len()
+        self.inner.plane.len()
     }
 
     /// The points, in input order.
@@ -164,7 +172,7 @@ impl Configuration {
 
     /// The corners of the convex hull, counter-clockwise from the lowest of the leftmost points.
     pub fn hull(&self) -> &[usize] {
-        &self.0.hull
+        &self.inner.hull
     }
 
     /// A side of the hull with a negative slope. With one, no subdivision is bimonotone.
@@ -187,13 +195,15 @@ impl Configuration {
 
     /// By index, whether a point lies on the hull's boundary. Repeats count as inner points.
     pub(crate) fn boundary_points(&self) -> &[bool] {
-        self.0.boundary.get_or_init(|| {
+        self.inner.boundary.get_or_init(|| {
             let mut on_boundary = vec![false; self.len()];
             for inwards in [Turn::Left, Turn::Right] {
                 let chain = monotone_chain(self.sorted().iter().copied(), |a, b, c| {
                     self.plane().turn(a, b, c) != inwards
                 });
-                chain.into_iter().for_each(|point| on_boundary[point] = true);
+                for point in chain {
+                    on_boundary[point] = true;
+                }
             }
             on_boundary
         })
@@ -210,16 +220,16 @@ impl Configuration {
     }
 
     pub(crate) fn plane(&self) -> &Plane {
-        &self.0.plane
+        &self.inner.plane
     }
 
     /// The distinct points, ordered by x, then y.
     pub(crate) fn sorted(&self) -> &[usize] {
-        &self.0.sorted
+        &self.inner.sorted
     }
 
     pub(crate) fn first_copy(&self, index: usize) -> usize {
-        self.0.first_copy[index]
+        self.inner.first_copy[index]
     }
 
     /// The point for a message, such as `(1, 1/2)`.
@@ -237,24 +247,9 @@ impl Configuration {
     }
 }
 
-/// The sides of a polygon, as pairs of corners.
-pub(crate) fn sides<T: Copy>(corners: &[T]) -> impl Iterator<Item = [T; 2]> + Clone + '_ {
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
-}
-
-pub(super) fn check_size(points: f64) -> Result<()> {
-    if points > Configuration::MAX_POINTS as f64 {
-        let most = Configuration::MAX_POINTS;
-        return Err(Error::limit(format!(
-            "that is more than the limit of {most} points; use a smaller input"
-        )));
-    }
-    Ok(())
-}
-
 impl PartialEq for Configuration {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.points().eq(other.points())
+        Arc::ptr_eq(&self.inner, &other.inner) || self.points().eq(other.points())
     }
 }
 

@@ -9,13 +9,11 @@ use dashu_int::{
 };
 use dashu_ratio::RBig;
 
-use super::lattice::integer_points;
-use crate::{
-    error::{Error, Result},
-    number::Number,
-};
+use super::{Number, lattice::integer_points};
+use crate::runtime::{Error, Result, Setting, message};
 
-/// The first two coordinates that span the plane, given the values of each coordinate. None if no plane holds the points.
+/// The first two coordinates that span the plane, given the values of each coordinate. None if no plane holds the
+/// points.
 pub(crate) fn flatten(coordinates: &[Vec<Number>]) -> Option<[usize; 2]> {
     // Gaussian elimination on the offsets from the first point. Each pivot is a point and a reduced coordinate.
     let mut pivots: Vec<(usize, usize, Vec<RBig>)> = Vec::new();
@@ -36,8 +34,8 @@ pub(crate) fn flatten(coordinates: &[Vec<Number>]) -> Option<[usize; 2]> {
     Some(if let [x, y] = &pivots[..] { [x.0, y.0] } else { [0, 1] })
 }
 
-/// The other coordinates of a plane in space, each as `[a, b, c]` for ax + by + c. Those that are whole wherever x and y
-/// are have been left out.
+/// The other coordinates of a plane in space, each as `[a, b, c]` for ax + by + c. Those that are whole wherever x and
+/// y are have been left out.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Embedding(pub Vec<[Number; 3]>);
 
@@ -100,9 +98,10 @@ impl PlaneLattice {
     /// The points in a polygon, ordered by y, then x.
     pub fn points_in(&self, corners: &[[RBig; 2]]) -> Result<Vec<[RBig; 2]>> {
         let origin = self.origin.as_ref().ok_or_else(|| {
-            Error::input(
-                "the plane of these points holds no integer point; pick two coordinates with --columns",
-            )
+            Error::input(message!(
+                "the plane of these points holds no integer point; pick two coordinates with ",
+                Setting::COLUMNS
+            ))
         })?;
         let ([u, v], cell) = (&self.basis, self.cell());
         let in_basis = |corner: &[RBig; 2]| {

@@ -1,6 +1,6 @@
 //! What can be wrong with cells.
 
-use crate::error::Error;
+use crate::runtime::Error;
 
 /// Why some cells are no subdivision. Cells are named by their position in the input, from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

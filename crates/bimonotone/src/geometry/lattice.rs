@@ -3,8 +3,8 @@
 use dashu_int::{IBig, ops::Abs};
 use dashu_ratio::RBig;
 
-use super::{configuration::check_size, sides};
-use crate::error::{Error, Result};
+use super::{plane::check_size, sides};
+use crate::runtime::{Error, Result, Setting, message};
 
 const MAX_LINES: u32 = 2_000_000;
 
@@ -19,7 +19,10 @@ pub(super) fn integer_points(corners: &[[RBig; 2]]) -> Result<Vec<[RBig; 2]>> {
     // A convex body of lattice width w holds on the order of w² points; a tenth of that is a safe guess.
     check_size(lines * lines / 10.0)?;
     if lines * corners.len() as f64 > f64::from(MAX_LINES) {
-        return Err(Error::limit("the hull is too large and has too many corners for --lattice"));
+        return Err(Error::limit(message!(
+            "the hull is too large and has too many corners for ",
+            Setting::LATTICE
+        )));
     }
     let mut spans = Vec::new();
     let mut total = 0.0;

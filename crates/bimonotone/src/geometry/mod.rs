@@ -1,4 +1,5 @@
-//! Exact plane geometry: predicates, configurations and the flags of a family.
+//! Exact plane geometry: numbers, predicates, configurations, subdivisions, the rules of a family, tents and
+//! regularity.
 
 mod check;
 mod configuration;
@@ -7,22 +8,28 @@ mod fault;
 mod flags;
 mod junctions;
 mod lattice;
+mod number;
 mod plane;
+pub(crate) mod regular;
 mod rounding;
+mod rules;
 mod scaling;
 mod segments;
 mod selection;
 mod subdivision;
 mod symmetry;
+pub(crate) mod tent;
 
-pub(crate) use configuration::sides;
 pub use configuration::{Configuration, Point};
 pub(crate) use embedding::{Embedding, flatten};
 pub use fault::Fault;
 pub use flags::Flags;
 pub(crate) use lattice::narrowest_basis;
-pub(crate) use plane::{Plane, Turn, cross, doubled_area, filtered_turn, gcd, monotone_chain};
+pub(crate) use number::looks_like_number;
+pub use number::{Count, Number};
+pub(crate) use plane::{Plane, Turn, cross, doubled_area, filtered_turn, gcd, monotone_chain, sides};
 pub(crate) use rounding::on_a_line_up_to_rounding;
+pub(crate) use rules::{OrderType, Rules, View};
 pub(crate) use scaling::{in_unit_interval, to_coprime_integers};
 pub(crate) use segments::{inner_segments, segments_cross};
 pub(crate) use selection::Selection;

@@ -6,6 +6,7 @@ use dashu_int::{IBig, ops::Gcd};
 use dashu_ratio::{RBig, Relaxed};
 
 use super::scaling::{in_unit_interval, scale};
+use crate::runtime::{Error, Result};
 
 /// Which way a path turns at its middle point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -227,4 +228,20 @@ pub(crate) fn filtered_turn([a, b, c]: [[f64; 2]; 3]) -> Option<Turn> {
 pub(crate) fn doubled_area([a, b, c]: [&[RBig; 2]; 3]) -> Relaxed {
     let along = |p: &[RBig; 2], axis: usize| p[axis].as_relaxed() - a[axis].as_relaxed();
     along(b, 0) * along(c, 1) - along(b, 1) * along(c, 0)
+}
+
+/// The sides of a polygon, as pairs of corners.
+pub(crate) fn sides<T: Copy>(corners: &[T]) -> impl Iterator<Item = [T; 2]> + Clone + '_ {
+    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
+}
+
+pub(super) const MAX_POINTS: usize = 10_000_000;
+
+pub(super) fn check_size(points: f64) -> Result<()> {
+    if points > MAX_POINTS as f64 {
+        return Err(Error::limit(format!(
+            "that is more than the limit of {MAX_POINTS} points; use a smaller input"
+        )));
+    }
+    Ok(())
 }

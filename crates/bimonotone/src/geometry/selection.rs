@@ -1,9 +1,10 @@
 //! What defines a family: points, flags, and conditions on edges.
 //!
-//! The points on a segment cut it into *pieces*. A subdivision *has* the segment if each piece lies on a side of a cell.
+//! The points on a segment cut it into *pieces*. A subdivision *has* the segment if each piece lies on a side of a
+//! cell.
 
 use super::{Configuration, Flags, Subdivision, Turn, segments_cross, sides};
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Message, Result, Setting, message};
 
 /// Each segment of several pieces that members must lack doubles the work of a count.
 const MOST_COMPOUND: usize = 16;
@@ -12,7 +13,8 @@ const MOST_COMPOUND: usize = 16;
 pub(crate) struct Selection {
     pub configuration: Configuration,
     pub flags: Flags,
-    /// The segments that members have, and those that they lack. Each runs from its first end in the order by x, then y.
+    /// The segments that members have, and those that they lack. Each runs from its first end in the order by x, then
+    /// y.
     pub with: Vec<[usize; 2]>,
     pub without: Vec<[usize; 2]>,
 }
@@ -113,29 +115,38 @@ impl Selection {
     }
 
     /// A plain reason for the family to be empty. The engines rely on a hull that members may have.
-    pub fn obstacle(&self) -> Option<String> {
+    pub fn obstacle(&self) -> Option<Message> {
         let points = &self.configuration;
         if let Some([a, b]) = points.falling_hull_side().filter(|_| !self.flags.all) {
             let [from, to] = [a, b].map(|point| points.describe(point));
-            return Some(format!(
-                "the hull's side from point {a} at {from} to point {b} at {to} falls, so no subdivision is \
-                 bimonotone; --all allows sides of any slope"
+            return Some(message!(
+                "the hull's side from point {a} at {from} to point {b} at {to} falls, so no subdivision is ",
+                "bimonotone; ",
+                Setting::ALL,
+                " allows sides of any slope"
             ));
         }
         if let Some([a, b]) = self.with.iter().find(|&&[a, b]| !self.flags.all && points.plane().falls(a, b))
         {
-            return Some(format!(
-                "the edge {a},{b} falls, so no bimonotone subdivision has it; --all allows sides of any slope"
+            return Some(message!(
+                "the edge {a},{b} falls, so no bimonotone subdivision has it; ",
+                Setting::ALL,
+                " allows sides of any slope"
             ));
         }
         if let Some([a, b]) = self.without.iter().find(|&&ends| self.is_on_hull(ends)) {
-            return Some(format!("the edge {a},{b} lies on the hull, so no subdivision lacks it"));
+            return Some(message!("the edge {a},{b} lies on the hull, so no subdivision lacks it"));
         }
         let required: Vec<[usize; 2]> = self.required().collect();
         let is_required =
             |ends: &&[usize; 2]| self.pieces(**ends).iter().all(|piece| required.contains(piece));
         if let Some([a, b]) = self.without.iter().find(is_required) {
-            return Some(format!("the edge {a},{b} is both required and ruled out, so the family is empty"));
+            return Some(message!("the edge {a},{b} is both required and ruled out, so the family is empty"));
+        }
+        if let Some(point) = self.forbidden().flatten().find(|&point| self.is_stranded(point)) {
+            return Some(message!(
+                "the edges that are left cannot make point {point} a corner, so no member is full"
+            ));
         }
         let cross = |&(one, other): &([usize; 2], [usize; 2])| {
             let others = self.pieces(other);
@@ -150,9 +161,37 @@ impl Selection {
             .flat_map(|(at, &one)| self.with[at + 1..].iter().map(move |&other| (one, other)));
         let ([a, b], [c, d]) =
             pairs.filter(|&(one, other)| segments_cross(points, one, other)).find(cross)?;
-        Some(format!(
+        Some(message!(
             "the edges {a},{b} and {c},{d} cross where there is no point, so no subdivision has both"
         ))
+    }
+
+    /// Whether an inner point must be a corner, but its sides would leave it an angle that no convex cell has.
+    fn is_stranded(&self, point: usize) -> bool {
+        let (points, plane) = (&self.configuration, self.configuration.plane());
+        if !self.flags.full || points.boundary_points()[point] {
+            return false;
+        }
+        let is_barred = |end: usize| {
+            let covers = |piece: &[usize; 2]| {
+                piece.iter().all(|&on| on == point || on == end || plane.is_between([point, end], on))
+            };
+            !self.flags.all && plane.falls(point, end)
+                || self
+                    .without
+                    .iter()
+                    .any(|piece| piece.contains(&point) && covers(piece) && self.pieces(*piece).len() == 1)
+        };
+        let mut ends: Vec<usize> =
+            points.sorted().iter().copied().filter(|&end| end != point && !is_barred(end)).collect();
+        ends.sort_by(|&a, &b| plane.compare_rays(point, a, b));
+        ends.dedup_by(|a, b| plane.compare_rays(point, *a, *b).is_eq());
+        let is_too_wide = |[a, b]: [usize; 2]| match plane.turn(point, a, b) {
+            Turn::Left => false,
+            Turn::Straight => !self.flags.allows_t_junctions(),
+            Turn::Right => true,
+        };
+        ends.len() < 3 || sides(&ends).any(is_too_wide)
     }
 
     /// The flags and the conditions, in words that do not depend on the order of the points.

@@ -1,97 +1,16 @@
-//! Recomputes the paper's tables, and tests each of its statements by a method other than its own.
+//! Robeva and Sun's paper: its [`algorithms`], its formulas for two rows, and the check of all its [`claims`].
+//!
+//! P(m, n) has m points in the top row and n in the bottom row, aligned left. It has B(m, n) bimonotone
+//! subdivisions, and A(m, n) in all.
 
+pub(crate) mod algorithms;
+mod claim;
+mod claims;
+mod general_form;
 mod printed;
 mod statements;
 
-use dashu_int::IBig;
-
-use self::printed::Printed;
-use crate::{
-    error::Result,
-    family::{Family, Method},
-    geometry::{Configuration, Flags},
-    number::Count,
-    options::Options,
-    two_rows::{Formula, polynomial},
-};
-
-/// One entry of a table, or one statement, beside what was computed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Claim {
-    /// Where it stands in the paper, such as `Table 3`.
-    pub source: String,
-    /// The entry, or the range over which the statement was tested.
-    pub subject: String,
-    /// What the paper has; `None` for its blank cell.
-    pub printed: Option<String>,
-    /// What was computed.
-    pub computed: String,
-    /// How it was computed.
-    pub method: String,
-    /// Whether all agree.
-    pub holds: bool,
-}
-
-/// Checks every table, lemma, theorem, the corollary and the conjecture of Robeva and Sun's paper.
-pub fn check_paper(options: &Options) -> Result<Vec<Claim>> {
-    Ok([tables(&Printed::new(), options)?, statements::check(options)?].concat())
-}
-
-fn count(points: &Configuration, flags: Flags, method: Method, options: &Options) -> Result<Count> {
-    Family::new(points, flags).with_options(options.clone()).count_by(method)
-}
-
-fn tables(printed: &Printed, options: &Options) -> Result<Vec<Claim>> {
-    let mut claims = Vec::new();
-    for (table, all, name) in [(0, false, 'B'), (1, true, 'A')] {
-        for (coefficients, n) in printed.polynomials[table].iter().zip(1..) {
-            let coefficients: Vec<IBig> = coefficients.iter().rev().map(|&value| value.into()).collect();
-            let printed = polynomial(&coefficients, "", ["", ""]);
-            let computed = Formula::new(n, all)?.polynomial("", ["", ""]);
-            claims.push(Claim {
-                source: format!("Table {}", table + 1),
-                subject: format!("{name}(m,{n}) * {}! / 2^(m-2)", n - 1),
-                holds: printed == computed,
-                printed: Some(printed),
-                computed,
-                method: "a sum over lattice paths, expanded in m".into(),
-            });
-        }
-    }
-    for &(rows, cols, values) in &printed.grids {
-        let grid = Configuration::grid(rows, cols)?;
-        for (value, all, name) in [(values[0], false, 'B'), (values[1], true, 'A')] {
-            let by = |method| count(&grid, Flags::default().all(all), method, options);
-            let (swept, searched) = (by(Method::Sweep)?, by(Method::EdgeSubsets)?);
-            claims.push(Claim {
-                source: format!("Table {}", rows + 1),
-                subject: format!("{name} of the {rows}x{cols} grid"),
-                printed: value.map(|value| value.to_string()),
-                computed: if swept == searched {
-                    swept.to_string()
-                } else {
-                    format!("{swept} and {searched}")
-                },
-                method: "the general sweep, and Algorithm 1".into(),
-                holds: swept == searched && value.is_none_or(|value| swept == value),
-            });
-        }
-    }
-    Ok(claims)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_wrong_printed_value_is_caught() {
-        let mut printed = Printed::new();
-        printed.grids[6].2[0] = Some(529);
-        printed.polynomials[1][3][2] = 28;
-        let claims = tables(&printed, &Options::default()).unwrap();
-        let failed: Vec<_> = claims.iter().filter(|claim| !claim.holds).map(|claim| &claim.subject).collect();
-        assert_eq!(failed, ["A(m,4) * 3! / 2^(m-2)", "B of the 3x3 grid"]);
-    }
-}
+pub use algorithms::flips::{FlipGraph, FlipsToStandard};
+pub use claim::Claim;
+pub use claims::check_paper;
+pub use general_form::Formula;

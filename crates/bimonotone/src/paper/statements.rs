@@ -2,14 +2,15 @@
 
 use dashu_int::UBig;
 
-use super::{Claim, count};
+use super::{
+    algorithms::recursions::{by_recursion, central_delannoy, large_schroeder},
+    claim::{Claim, count},
+    general_form::Formula,
+};
 use crate::{
-    error::Result,
     family::{Family, Method},
-    geometry::{Configuration, Flags, Subdivision, sides},
-    number::Number,
-    options::Options,
-    two_rows::{Formula, by_recursion, central_delannoy, large_schroeder},
+    geometry::{Configuration, Flags, Number, Subdivision, sides},
+    runtime::{Options, Result},
 };
 
 /// Tests a statement on each case, and reports the first that fails.

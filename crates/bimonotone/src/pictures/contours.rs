@@ -9,18 +9,24 @@ use super::{
     ticks::Scale,
 };
 use crate::{
-    error::Result,
     fit::{Density, Observations, Smoothed, clipped},
-    number::Number,
+    geometry::Number,
+    runtime::Result,
 };
 
-const PAGE: [f64; 2] = [460.0, 350.0];
-/// The plot's left, right, top and bottom.
-const FRAME: [f64; 4] = [62.0, 372.0, 26.0, 306.0];
+const PAGE_WIDTH: f64 = 460.0;
+const PAGE_HEIGHT: f64 = 350.0;
+/// The sides of the frame round the plot.
+const LEFT: f64 = 62.0;
+const RIGHT: f64 = 372.0;
+const TOP: f64 = 26.0;
+const BOTTOM: f64 = 306.0;
 /// The share of the frame that stays free on each side, so that dots on the support's boundary show whole.
 const PADDING: f64 = 0.03;
-/// The legend's left, and its right without and with masses in it.
-const BAR: [f64; 3] = [384.0, 396.0, 412.0];
+/// The legend's left side, and its width without and with masses in it.
+const LEGEND_LEFT: f64 = 384.0;
+const LEGEND_WIDTH: f64 = 12.0;
+const LEGEND_WIDTH_WITH_MASSES: f64 = 28.0;
 const CELL_EDGE: Colour = [96, 108, 120];
 const CONTOUR: Colour = [32, 72, 124];
 /// Enough to read a value off, and few enough that short labels do not touch.
@@ -29,7 +35,8 @@ const MOST_TICKS: usize = 7;
 const CHARACTERS_ACROSS: usize = 55;
 /// The width between the frame and the title of the y axis.
 const Y_LABEL_ROOM: f64 = 38.0;
-/// The key to the quantile curves stands under the picture, with so many in a row, rows this high, and samples this long.
+/// The key to the quantile curves stands under the picture, with so many in a row, rows this high, and samples this
+/// long.
 const KEYS_IN_A_ROW: usize = 4;
 const KEY_HEIGHT: f64 = 13.0;
 const KEY_SAMPLE: f64 = 28.0;
@@ -59,13 +66,12 @@ impl Smoothed {
 }
 
 /// The part of the unit square's plane that the frame shows.
-struct View([[f64; 2]; 2]);
+struct Window([[f64; 2]; 2]);
 
-impl View {
+impl Window {
     fn place(&self, point: Spot) -> Spot {
-        let [left, right, top, bottom] = FRAME;
         let [x, y] = [0, 1].map(|axis| (point[axis] - self.0[axis][0]) / (self.0[axis][1] - self.0[axis][0]));
-        [left + x * (right - left), bottom - y * (bottom - top)]
+        [LEFT + x * (RIGHT - LEFT), BOTTOM - y * (BOTTOM - TOP)]
     }
 
     /// The visible part of a convex polygon, a segment or a point, on the page.
@@ -101,10 +107,12 @@ impl View {
 }
 
 fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -> Picture {
-    let mut picture =
-        Picture::new([PAGE[0], PAGE[1] + KEY_HEIGHT * layers.curves.len().div_ceil(KEYS_IN_A_ROW) as f64]);
+    let mut picture = Picture::new([
+        PAGE_WIDTH,
+        PAGE_HEIGHT + KEY_HEIGHT * layers.curves.len().div_ceil(KEYS_IN_A_ROW) as f64,
+    ]);
     let margin = |axis: usize| if is_padded[axis] { PADDING / (1.0 - 2.0 * PADDING) } else { 0.0 };
-    let view = View(
+    let view = Window(
         [0, 1].map(|axis| [layers.window[axis][0] - margin(axis), layers.window[axis][1] + margin(axis)]),
     );
     for band in &layers.bands {
@@ -115,30 +123,35 @@ fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -
     layers.sides.iter().flat_map(|side| view.clip_line(side)).for_each(|run| picture.line(run, pen));
     for band in layers.bands.iter().skip(1) {
         let outline: Vec<Spot> = band.polygon.iter().chain(band.polygon.first()).copied().collect();
-        view.clip_line(&outline).into_iter().for_each(|run| picture.line(run, Stroke::solid(CONTOUR, 0.6)));
+        for run in view.clip_line(&outline) {
+            picture.line(run, Stroke::solid(CONTOUR, 0.6));
+        }
     }
     for &(spot, radius) in &layers.dots {
         let rim = (radius > 1.0).then_some(Stroke::solid(WHITE, 0.35));
-        view.clip(&[spot]).into_iter().for_each(|spot| picture.dot(spot, radius, INK, rim));
+        for spot in view.clip(&[spot]) {
+            picture.dot(spot, radius, INK, rim);
+        }
     }
     for curve in &layers.curves {
-        view.clip_line(&curve.spots).into_iter().for_each(|run| picture.line(run, curve.stroke));
+        for run in view.clip_line(&curve.spots) {
+            picture.line(run, curve.stroke);
+        }
     }
     draw_key(&mut picture, &layers.curves);
     draw_axes(&mut picture, &view, layers, density.scales(), plot);
-    let [left, right, top, _] = FRAME;
     picture.text(
-        [left, top - 4.0],
+        [LEFT, TOP - 4.0],
         &layers.caption,
-        size_to_fit(&layers.caption, 7.5, right - left),
+        size_to_fit(&layers.caption, 7.5, RIGHT - LEFT),
         Anchor::Start,
         false,
     );
     if let Some(title) = &layers.title {
         picture.text(
-            [(left + right) / 2.0, top - 15.0],
+            [(LEFT + RIGHT) / 2.0, TOP - 15.0],
             title,
-            size_to_fit(title, 11.0, right - left),
+            size_to_fit(title, 11.0, RIGHT - LEFT),
             Anchor::Middle,
             false,
         );
@@ -147,11 +160,11 @@ fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -
 }
 
 fn draw_key(picture: &mut Picture, curves: &[Curve]) {
-    let width = (PAGE[0] - FRAME[0]) / KEYS_IN_A_ROW as f64;
+    let width = (PAGE_WIDTH - LEFT) / KEYS_IN_A_ROW as f64;
     for (at, Curve { label, stroke, .. }) in curves.iter().enumerate() {
         let (x, y) = (
-            FRAME[0] + (at % KEYS_IN_A_ROW) as f64 * width,
-            PAGE[1] + (at / KEYS_IN_A_ROW) as f64 * KEY_HEIGHT,
+            LEFT + (at % KEYS_IN_A_ROW) as f64 * width,
+            PAGE_HEIGHT + (at / KEYS_IN_A_ROW) as f64 * KEY_HEIGHT,
         );
         picture.line([[x, y + 2.0], [x + KEY_SAMPLE, y + 2.0]], *stroke);
         let size = size_to_fit(label, 8.5, width - KEY_SAMPLE - 10.0);
@@ -161,10 +174,11 @@ fn draw_key(picture: &mut Picture, curves: &[Curve]) {
 
 /// Each swatch has the density at its edges beside it, and in it the mass of its region with all darker ones.
 fn draw_legend(picture: &mut Picture, layers: &Layers) {
-    let ([_, _, top, bottom], bands) = (FRAME, &layers.bands);
+    let bands = &layers.bands;
     let has_masses = bands[0].level.mass.is_some();
-    let [left, right] = [BAR[0], BAR[1 + usize::from(has_masses)]];
-    let height = |edge: usize| bottom - edge as f64 / bands.len() as f64 * (bottom - top);
+    let [left, right] =
+        [LEGEND_LEFT, LEGEND_LEFT + if has_masses { LEGEND_WIDTH_WITH_MASSES } else { LEGEND_WIDTH }];
+    let height = |edge: usize| BOTTOM - edge as f64 / bands.len() as f64 * (BOTTOM - TOP);
     for (at, band) in bands.iter().enumerate() {
         let [low, high] = [at, at + 1].map(height);
         picture.polygon(
@@ -178,14 +192,14 @@ fn draw_legend(picture: &mut Picture, layers: &Layers) {
         }
     }
     for (edge, label) in bands.iter().map(|band| &band.level.label).chain([&layers.top]).enumerate() {
-        let size = size_to_fit(label, 8.0, PAGE[0] - right - 6.0);
+        let size = size_to_fit(label, 8.0, PAGE_WIDTH - right - 6.0);
         picture.text([right + 4.0, height(edge) + 2.8], label, size, Anchor::Start, false);
     }
     if has_masses {
-        picture.text([left.midpoint(right), top - 8.0], "mass", 8.5, Anchor::Middle, false);
+        picture.text([left.midpoint(right), TOP - 8.0], "mass", 8.5, Anchor::Middle, false);
     }
     picture.text(
-        [if has_masses { right + 4.0 } else { left }, top - 8.0],
+        [if has_masses { right + 4.0 } else { left }, TOP - 8.0],
         "density",
         8.5,
         Anchor::Start,
@@ -194,10 +208,9 @@ fn draw_legend(picture: &mut Picture, layers: &Layers) {
 }
 
 /// `whole` has the scales of the unit square.
-fn draw_axes(picture: &mut Picture, view: &View, layers: &Layers, whole: [Scale; 2], plot: &Plot) {
-    let [left, right, top, bottom] = FRAME;
+fn draw_axes(picture: &mut Picture, view: &Window, layers: &Layers, whole: [Scale; 2], plot: &Plot) {
     let pen = Stroke::solid(INK, 0.7);
-    picture.line([[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], pen);
+    picture.line([[LEFT, TOP], [RIGHT, TOP], [RIGHT, BOTTOM], [LEFT, BOTTOM], [LEFT, TOP]], pen);
     let [across, up] = [0, 1].map(|axis| {
         let at =
             |share: f64| &whole[axis].low + &whole[axis].span * RBig::try_from(share).unwrap_or_default();
@@ -215,15 +228,15 @@ fn draw_axes(picture: &mut Picture, view: &View, layers: &Layers, whole: [Scale;
     });
     let longest = across.marks.iter().map(|mark| mark.1.chars().count()).max().unwrap_or(0);
     for (x, label) in across.marks.iter().step_by(longest * across.marks.len() / CHARACTERS_ACROSS + 1) {
-        picture.line([[*x, bottom], [*x, bottom + 3.5]], pen);
-        picture.text([*x, bottom + 14.0], label, 8.5, Anchor::Middle, false);
+        picture.line([[*x, BOTTOM], [*x, BOTTOM + 3.5]], pen);
+        picture.text([*x, BOTTOM + 14.0], label, 8.5, Anchor::Middle, false);
     }
     for (y, label) in &up.marks {
-        picture.line([[left - 3.5, *y], [left, *y]], pen);
-        picture.text([left - 6.0, y + 3.0], label, size_to_fit(label, 8.5, Y_LABEL_ROOM), Anchor::End, false);
+        picture.line([[LEFT - 3.5, *y], [LEFT, *y]], pen);
+        picture.text([LEFT - 6.0, y + 3.0], label, size_to_fit(label, 8.5, Y_LABEL_ROOM), Anchor::End, false);
     }
-    let size = size_to_fit(&across.title, 10.5, right - left);
-    picture.text([(left + right) / 2.0, bottom + 32.0], &across.title, size, Anchor::Middle, false);
-    let size = size_to_fit(&up.title, 10.5, bottom - top);
-    picture.text([15.0, (top + bottom) / 2.0], &up.title, size, Anchor::Middle, true);
+    let size = size_to_fit(&across.title, 10.5, RIGHT - LEFT);
+    picture.text([(LEFT + RIGHT) / 2.0, BOTTOM + 32.0], &across.title, size, Anchor::Middle, false);
+    let size = size_to_fit(&up.title, 10.5, BOTTOM - TOP);
+    picture.text([15.0, (TOP + BOTTOM) / 2.0], &up.title, size, Anchor::Middle, true);
 }

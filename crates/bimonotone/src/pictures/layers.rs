@@ -1,4 +1,5 @@
-//! The things in a picture of a density, in the unit square of its support. Both our own writers and matplotlib draw these.
+//! The things in a picture of a density, in the unit square of its support. Both our own writers and matplotlib draw
+//! these.
 
 use serde::Serialize;
 
@@ -9,8 +10,8 @@ use super::{
     ticks::Scale,
 };
 use crate::{
-    error::{Error, Result},
     fit::{Axis, Density, Observations, Smoothed, Surface},
+    runtime::{Error, Result},
 };
 
 /// From light to dark, so that the order survives grey print. The darkest still shows black lines.
@@ -19,10 +20,12 @@ const RAMP: [Colour; 4] = [[255, 250, 224], [190, 228, 192], [112, 190, 204], [7
 const MOST_CELLS: usize = 150;
 /// Of more points, only this many are drawn: those where the density is lowest. The others would hide the contours.
 const MOST_DOTS: usize = 2000;
-/// In points. Together the dots have the area of one with the first radius, unless the largest would pass the second.
-const DOT_RADII: [f64; 2] = [16.0, 6.0];
-/// A dot of the least weight need be no larger than the first, and none is smaller than the second.
-const LEAST_DOT_RADII: [f64; 2] = [2.0, 0.25];
+/// Radii, in points. Together the dots have the area of one with this radius, unless the largest would pass its limit.
+const RADIUS_OF_ALL: f64 = 16.0;
+const LARGEST_RADIUS: f64 = 6.0;
+/// A dot of the least weight need be no larger than this, and none is smaller than that.
+const LIGHTEST_RADIUS: f64 = 2.0;
+const SMALLEST_RADIUS: f64 = 0.25;
 /// The steps along a quantile curve.
 const CURVE_STEPS: u32 = 300;
 /// Curves take their colours and their patterns in turn, so 30 differ, and any five in a row do so in grey print too.
@@ -184,14 +187,11 @@ fn dots(density: &Density, data: &Observations) -> Vec<(Spot, f64)> {
     let Some(most) = points.iter().map(|row| &row.1).max() else { return Vec::new() };
     let shares: Vec<f64> = points.iter().map(|row| (&row.1.0 / &most.0).to_f64_fast()).collect();
     let least = shares.iter().copied().fold(1.0, f64::min);
-    let largest = (DOT_RADII[0] / shares.iter().sum::<f64>().sqrt())
-        .min(DOT_RADII[1])
-        .min(LEAST_DOT_RADII[0] / least.sqrt());
+    let largest = (RADIUS_OF_ALL / shares.iter().sum::<f64>().sqrt())
+        .min(LARGEST_RADIUS)
+        .min(LIGHTEST_RADIUS / least.sqrt());
     let dot = |((point, _), share): (&([crate::Number; 2], _), f64)| {
-        (
-            [0, 1].map(|axis| scales[axis].share(&point[axis].0)),
-            (largest * share.sqrt()).max(LEAST_DOT_RADII[1]),
-        )
+        ([0, 1].map(|axis| scales[axis].share(&point[axis].0)), (largest * share.sqrt()).max(SMALLEST_RADIUS))
     };
     points.iter().zip(shares).map(dot).collect()
 }

@@ -14,7 +14,8 @@ pub(super) fn glyph(font: &Face, character: char) -> GlyphId {
     font.glyph_index(character).unwrap_or(GlyphId(0))
 }
 
-/// The map from a text's own plane, which starts at its first character and has the font size as its unit, to the picture.
+/// The map from a text's own plane, which starts at its first character and has the font size as its unit, to the
+/// picture.
 pub(super) fn placement(
     font: &Face,
     text: &str,

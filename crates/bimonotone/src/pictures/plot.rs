@@ -1,8 +1,8 @@
 //! What a picture of a density is to show.
 
 use crate::{
-    error::{Error, Result},
     fit::{Axis, Observations, require_level, require_mass},
+    runtime::{Error, Result},
 };
 
 /// More shades of colour are hard to tell apart.

@@ -7,7 +7,7 @@ use super::{
     outlines::{font, outline},
     shapes::{Colour, Stroke},
 };
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Result};
 
 const PIXELS_PER_POINT: f64 = 3.0;
 const MAX_PIXELS: f64 = 4e7;

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::Picture;
 use crate::geometry::sides;
 
 pub(super) type Spot = [f64; 2];
@@ -71,6 +70,14 @@ pub(super) enum Shape {
         anchor: Anchor,
         upright: bool,
     },
+}
+
+/// A finished drawing.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// In points, like all coordinates here; y runs down.
+    pub(super) size: [f64; 2],
+    pub(super) shapes: Vec<Shape>,
 }
 
 impl Picture {

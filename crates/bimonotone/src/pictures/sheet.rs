@@ -7,8 +7,8 @@ use super::{
     shapes::{Anchor, CELL, DASHED, FALLING, INK, JUNCTION, Spot, Stroke, WHITE},
 };
 use crate::{
-    error::{Error, Result},
     geometry::{Configuration, Subdivision, sides},
+    runtime::{Error, Result},
 };
 
 const MAX_PANELS: usize = 2500;
@@ -53,7 +53,7 @@ impl Sheet {
         let most = MAX_PANELS.min(MAX_MARKS / self.configuration.len()).max(1);
         if self.subdivisions.len() == most {
             return Err(Error::limit(format!(
-                "a sheet holds at most {most} of these subdivisions; use `list --limit` or `sample`"
+                "a sheet holds at most {most} of these subdivisions; draw the first few, or a sample"
             )));
         }
         self.subdivisions.push(subdivision);

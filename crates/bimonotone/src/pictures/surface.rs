@@ -10,8 +10,7 @@ use super::{
 };
 use crate::{
     fit::{Axis, Density},
-    geometry::{Subdivision, in_unit_interval, sides},
-    tent::Tent,
+    geometry::{Subdivision, in_unit_interval, sides, tent::Tent},
 };
 
 /// The tent's lowest point floats this far up, so that the floor shows.
@@ -28,7 +27,7 @@ const LABEL_ROOM: f64 = 26.0;
 /// The least width between where a title starts and the edge of the page, in either view.
 const TITLE_ROOM: f64 = 92.0;
 
-struct View {
+struct Camera {
     size: Spot,
     origin: Spot,
     /// Where the unit vectors of x, y and height go on the page.
@@ -37,7 +36,7 @@ struct View {
     axes: [(Spot, Spot); 3],
 }
 
-const FROM_ORIGIN: View = View {
+const FROM_ORIGIN: Camera = Camera {
     size: [440.0, 405.0],
     origin: [190.0, 368.0],
     units: [[205.0, -48.0], [-125.0, -92.0], [0.0, -105.0]],
@@ -45,14 +44,14 @@ const FROM_ORIGIN: View = View {
 };
 
 /// This shows a surface that is long in the rising direction from the side.
-const FROM_BELOW_RIGHT: View = View {
+const FROM_BELOW_RIGHT: Camera = Camera {
     size: [440.0, 425.0],
     origin: [62.0, 322.0],
     units: [[165.0, 62.0], [160.0, -88.0], [0.0, -105.0]],
     axes: [([0.0, 0.0], [-0.7, 0.7]), ([1.0, 0.0], [0.8, 0.6]), ([0.0, 0.0], [-1.0, 0.0])],
 };
 
-impl View {
+impl Camera {
     fn project(&self, point: [f64; 3]) -> Spot {
         [0, 1].map(|axis| {
             self.origin[axis] + (0..3).map(|part| self.units[part][axis] * point[part]).sum::<f64>()
@@ -135,7 +134,7 @@ impl Density {
 }
 
 /// `heights` run from 0 to 1. `poles` is given if they are drawn, and says whether they have labels.
-fn draw(view: &View, subdivision: &Subdivision, heights: &[f64], poles: Option<bool>) -> Picture {
+fn draw(view: &Camera, subdivision: &Subdivision, heights: &[f64], poles: Option<bool>) -> Picture {
     let project = |point: [f64; 3]| view.project(point);
     let configuration = subdivision.configuration();
     let (unit, _) = configuration.plane().in_unit_square();

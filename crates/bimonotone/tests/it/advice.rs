@@ -39,7 +39,7 @@ pub fn is_reached(reader: Reader, bytes: &[u8], columns: [&str; 2], expected: &[
             match reader.parse(bytes) {
                 Ok(data) if data.points == expected => return true,
                 Ok(_) => {}
-                Err(error) => next.extend(advised(&reader, &error.to_string(), columns)),
+                Err(error) => next.extend(advised(&reader, &in_flags(&error), columns)),
             }
         }
         readers = next;
@@ -73,6 +73,8 @@ fn each_flag_that_an_error_names_leads_to_the_data() {
         assert!(is_reached(Reader::default(), text.as_bytes(), columns, &expected), "{text}{error}");
     }
     let numbered = b"0,1\n161.5,62.25\n162.5,65.25\n164.5,63.25\n";
-    assert!(Reader::default().parse(numbered).unwrap_err().to_string().contains("--header"));
+    assert!(
+        Reader::default().parse(numbered).map_err(|error| in_flags(&error)).unwrap_err().contains("--header")
+    );
     assert_eq!(Reader::default().header(true).parse(numbered).unwrap().points.len(), 3);
 }

@@ -27,6 +27,25 @@ fn known_counts() {
     }
 }
 
+fn the_witness_recounts(source: &str) {
+    for row in include_str!("../data/boxes.tsv").lines().filter(|row| row.ends_with(&format!("\t{source}"))) {
+        let [sizes, words, expected, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let sizes: Vec<usize> = sizes.split('x').map(|size| size.parse().unwrap()).collect();
+        assert_eq!(crate::box_witness::count(&sizes, flags(words)).to_string(), expected, "{row}");
+    }
+}
+
+#[test]
+fn the_witness_recounts_small_boxes() {
+    the_witness_recounts("witness");
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_witness_recounts_large_boxes() {
+    the_witness_recounts("slow witness");
+}
+
 #[test]
 fn boxes_with_two_axes_are_the_planar_grids() {
     for flags in with_regular_families() {

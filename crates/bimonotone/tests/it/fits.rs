@@ -177,9 +177,9 @@ fn the_gap_of_a_large_fit_covers_its_shortfall() {
 
 /// Each value is the best that any search has found, in any orientation. `inflation` is from the Federal Reserve Bank
 /// of St. Louis, and `anes-population` from the American National Election Studies 1996, both through statsmodels.
-/// The two `wine` pairs (Forina and others) and `nuclei` (Wolberg, Street and Mangasarian) are from the UCI repository, through
-/// scikit-learn, under CC BY 4.0. A crease must run through many tied rows in the one, and strong ones move a little in
-/// the others.
+/// The two `wine` pairs (Forina and others) and `nuclei` (Wolberg, Street and Mangasarian) are from the UCI repository,
+/// through scikit-learn, under CC BY 4.0. A crease must run through many tied rows in the one, and strong ones move a
+/// little in the others.
 #[test]
 fn gains_that_are_hard_to_see_are_found() {
     for (name, model, known) in [

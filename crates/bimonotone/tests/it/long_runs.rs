@@ -52,11 +52,11 @@ fn contents(folder: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
 #[test]
 fn a_count_that_is_stopped_again_and_again_gets_to_its_end() {
     let families = [
-        grid(8, 8, ""),
-        grid(7, 8, "--full"),
+        grid(9, 9, ""),
+        grid(8, 9, "--full"),
         grid(8, 8, "--triangulations --full --all"),
         grid(4, 4, "--triangulations --full --all --regular"),
-        grid(4, 40, ""),
+        grid(4, 50, ""),
     ];
     for family in families {
         let folder = tempfile::tempdir().unwrap();
@@ -68,7 +68,7 @@ fn a_count_that_is_stopped_again_and_again_gets_to_its_end() {
             .find(|(_, count)| count.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::Cancelled))
             .unwrap();
         assert_eq!(count, family.count());
-        assert!(stops >= 2 && contents(folder.path()).len() == 1, "{stops}");
+        assert!(stops >= 2 && contents(folder.path()).len() == 1, "{family:?}: {stops}");
         assert_eq!(count_until(&family, folder.path(), 1, 1), (family.count(), 0));
     }
 }
@@ -291,8 +291,8 @@ fn each_second_route_confirms_the_right_count_and_no_other() {
         (grid(4, 4, "--triangulations --full"), "Algorithm 2"),
         (grid(2, 90, "--all"), "Lemmas"),
         (grid(5, 5, "--full"), "sparse"),
-        (short(grid(8, 8, "")), "without folding"),
-        (short(grid(7, 8, "")), "another direction"),
+        (short(grid(8, 8, "")), "the split sweep"),
+        (short(grid(7, 8, "--face-to-face")), "the general sweep"),
         (short(grid(6, 6, "--face-to-face --all")), "one edge"),
         (Family::new(&nested, flags("--regular --all")), "certificate"),
         (Family::new(&nested, flags("")), "falling"),

@@ -1,6 +1,7 @@
 //! Tests of the library through its public interface.
 
 mod advice;
+mod box_witness;
 mod boxes;
 mod brute_force;
 mod conclusions;
@@ -11,6 +12,7 @@ mod long_runs;
 mod members;
 mod paper;
 mod pictures;
+mod plans;
 mod questions;
 mod reading;
 mod released;

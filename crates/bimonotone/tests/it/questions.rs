@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use bimonotone::{
     Configuration, Count, ErrorKind, Family, Method, Number, Options, Reader, Subdivision, Tent,
 };
+use dashu_int::UBig;
 use proptest::{prelude::*, sample::Index};
 
 use crate::{
@@ -190,6 +191,77 @@ fn known_orbits() {
             "{row}"
         );
     }
+}
+
+/// By Burnside's lemma. The members that the identity fixes are a known count of their own, and are taken from the
+/// library.
+fn the_witness_recounts_orbits(source: &str) {
+    for row in include_str!("../data/orbits.tsv").lines().filter(|row| row.ends_with(&format!("\t{source}")))
+    {
+        let [input, words, expected, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let (rows, cols) = input.split_once('x').unwrap();
+        let [top, right] = [rows, cols].map(|size| size.parse::<i64>().unwrap() - 1);
+        let points: Vec<P> = (0..=right).flat_map(|x| (0..=top).map(move |y| [x, y])).collect();
+        let mut sum: UBig = count(&configuration(&points), flags(words)).to_string().parse().unwrap();
+        let mut order = 1u8;
+        for [swaps, flips_x, flips_y] in (1..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
+            let map = |[x, y]: P| {
+                let [x, y] = if swaps { [y, x] } else { [x, y] };
+                [if flips_x { right - x } else { x }, if flips_y { top - y } else { y }]
+            };
+            if (top == right || !swaps) && (flags(words).all || flips_x == flips_y) {
+                let hull = [[0, 0], [right, 0], [right, top], [0, top]];
+                sum += crate::witness::count_fixed(&points, &hull, flags(words), map);
+                order += 1;
+            }
+        }
+        assert_eq!(sum, expected.parse::<UBig>().unwrap() * order, "{row}");
+    }
+}
+
+#[test]
+fn the_witness_recounts_small_orbits() {
+    the_witness_recounts_orbits("witness");
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_witness_recounts_large_orbits() {
+    the_witness_recounts_orbits("slow witness");
+}
+
+/// A condition that every member meets makes the same family, but one that is searched.
+#[test]
+fn orbits_of_two_rows_are_those_of_the_search() {
+    for (flags, [top, bottom]) in twelve_families()
+        .flat_map(|flags| [[2, 2], [3, 2], [4, 4], [5, 5], [7, 4], [3, 6], [9, 9]].map(|rows| (flags, rows)))
+    {
+        let points = Configuration::two_row(top, bottom).unwrap();
+        let family = Family::new(&points, flags);
+        let hull = points.hull();
+        let searched = (0..hull.len()).fold(family.clone(), |family, at| {
+            family.including([hull[at], hull[(at + 1) % hull.len()]]).unwrap()
+        });
+        assert_eq!(
+            family.orbits().count_by_cells(),
+            searched.orbits().count_by_cells(),
+            "{top} {bottom} {flags}"
+        );
+        assert_eq!(family.orbits().count(), searched.orbits().count(), "{top} {bottom} {flags}");
+    }
+    let long = Family::new(&Configuration::grid(2, 500).unwrap(), flags("--all"));
+    assert_eq!(long.orbits().plan().unwrap().engine, "two rows");
+}
+
+#[test]
+fn a_list_that_its_conditions_leave_empty_ends() {
+    let grid = |size: usize, words| Family::new(&Configuration::grid(size, size).unwrap(), flags(words));
+    // The first has a point that cannot be a corner. The second has a square that may have no diagonal.
+    let stranded = [[868, 869], [868, 898], [868, 899]].map(|ends| (ends, false));
+    assert_eq!(narrowed(grid(30, "--full"), &stranded).members().unwrap().count(), 0);
+    let walled = [([48, 40], false), ([40, 41], true), ([40, 47], true)];
+    let family = narrowed(grid(7, "--triangulations"), &walled);
+    assert!(family.count().unwrap() == 0 && family.members().unwrap().count() == 0);
 }
 
 /// Here the counts need several residues, and each engine that weighs cells has its turn.

@@ -138,7 +138,7 @@ fn doubts_and_faults_are_named_with_their_place() {
         ("", "empty"),
     ] {
         let error = Reader::default().parse(text.as_bytes()).expect_err(text);
-        assert!(error.to_string().contains(cause) && error.kind() == ErrorKind::Input, "{text:?}: {error}");
+        assert!(in_flags(&error).contains(cause) && error.kind() == ErrorKind::Input, "{text:?}: {error}");
     }
     for text in ["1e999999999 0\n1 1\n0 1\n".to_owned(), "[".repeat(100_000)] {
         assert_eq!(Reader::default().parse(text.as_bytes()).unwrap_err().kind(), ErrorKind::Limit);
@@ -251,7 +251,7 @@ fn settings_settle_doubts() {
         ["1", "2"]
     );
     let german = reader().columns("1", "2").parse(b"a;b;c\n1.200;5;0,5\n950;3;2,5\n");
-    assert!(german.unwrap_err().to_string().contains("--decimal"));
+    assert!(german.map_err(|error| in_flags(&error)).unwrap_err().contains("--decimal"));
     let late = b"day,a,b,c,d\nmon,1,2,,7\ntue,3,4,,7\nwed,,,,\nthu,4,7,1,2\nfri,6,6,2,1\nsat,5,9,1,3\n";
     for [x, y] in [["a", "b"], ["2", "3"]] {
         assert_eq!(reader().columns(x, y).skip_missing(true).parse(late).unwrap().points.len(), 5);
@@ -285,8 +285,8 @@ fn single_columns_are_read() {
     ] {
         assert_eq!(read(text), Ok(["1", "-1/2", "3"].map(number).into()), "{text}");
     }
-    assert!(read("1,5\n2,5\n").unwrap_err().to_string().contains("--decimal comma"));
-    assert!(read("NA\n1\n2\n").unwrap_err().to_string().contains("line 1"));
+    assert!(read("1,5\n2,5\n").map_err(|error| in_flags(&error)).unwrap_err().contains("--decimal comma"));
+    assert!(read("NA\n1\n2\n").map_err(|error| in_flags(&error)).unwrap_err().contains("line 1"));
 }
 
 const CELLS: &[&str] = &[
@@ -310,7 +310,12 @@ fn cells_are_read_in_each_notation() {
     }
     let first = |text: &'static str| CellsReader::new(text.as_bytes()).last().unwrap();
     assert_eq!(first("[[0,1,-3]]").unwrap().check(&square).unwrap_err().name(), "index_out_of_range");
-    assert!(first("[[0,1,3,2]]\n[[0,1,x]]").unwrap_err().to_string().starts_with("line 2, column 7"));
+    assert!(
+        first("[[0,1,3,2]]\n[[0,1,x]]")
+            .map_err(|error| in_flags(&error))
+            .unwrap_err()
+            .starts_with("line 2, column 7")
+    );
 }
 
 fn mutated(original: Vec<u8>, edits: &[(prop::sample::Index, u8, u8)]) -> Vec<u8> {

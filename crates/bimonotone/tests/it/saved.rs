@@ -32,7 +32,7 @@ fn read(reader: Reader, bytes: &[u8]) -> (Data, Vec<String>) {
 }
 
 fn refusal(reader: Reader, bytes: &[u8]) -> String {
-    reader.parse(bytes).unwrap_err().to_string()
+    reader.parse(bytes).map_err(|error| in_flags(&error)).unwrap_err()
 }
 
 #[test]
@@ -69,7 +69,8 @@ fn small_files_that_unpack_past_the_limits_are_refused() {
     }
 }
 
-/// Each has a hidden sheet first. In the other, A2 and A3 are merged, B is in percent, C has dates, and row 5 is hidden.
+/// Each has a hidden sheet first. In the other, A2 and A3 are merged, B is in percent, C has dates, and row 5 is
+/// hidden.
 #[test]
 fn a_workbook_is_read_as_it_looks_or_a_note_says_how_not() {
     let books: [&[u8]; 3] = [

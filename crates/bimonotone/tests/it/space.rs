@@ -17,7 +17,7 @@ fn a_face_is_filled_with_its_own_lattice() {
     assert_eq!((face.len(), face.lattice().unwrap().len()), (16, 16));
     assert_eq!(count(&face, flags("--all --triangulations --full")), 14303);
     let between = Reader::default().configuration("[[0,0,0.5],[4,0,0.5],[0,4,0.5]]").unwrap();
-    assert!(between.lattice().unwrap_err().to_string().contains("--columns"));
+    assert!(in_flags(&between.lattice().unwrap_err()).contains("--columns"));
 }
 
 proptest! {

@@ -1,6 +1,6 @@
 use std::sync::{Arc, Mutex};
 
-use bimonotone::{Configuration, Count, Event, Family, Flags, Number, Options};
+use bimonotone::{Configuration, Count, Event, Family, Flags, Number, Options, Setting, SettingValue};
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed},
@@ -32,11 +32,25 @@ pub fn count(configuration: &Configuration, flags: Flags) -> Count {
     Family::new(configuration, flags).count().unwrap()
 }
 
+/// A setting as the program words it.
+fn flag(setting: &Setting) -> String {
+    let value = match &setting.value {
+        SettingValue::Number(number) => format!(" {number}"),
+        SettingValue::Word(word) => format!(" {word}"),
+        _ => String::new(),
+    };
+    format!("--{}{value}", setting.name.replace('_', "-"))
+}
+
+pub fn in_flags(error: &bimonotone::Error) -> String {
+    error.message().worded(flag)
+}
+
 /// The notes that a job sends to the options that it is given.
 pub fn notes_of<T>(job: impl FnOnce(Options) -> T) -> Vec<String> {
     let notes = Arc::new(Mutex::new(Vec::new()));
     let seen = notes.clone();
-    job(Options::default().on_event(move |event| {
+    job(Options::default().wording(flag).on_event(move |event| {
         if let Event::Note(note) = event {
             seen.lock().unwrap().push(note.to_owned());
         }

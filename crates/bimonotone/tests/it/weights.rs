@@ -33,7 +33,8 @@ fn root([mut low, mut high]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
     low
 }
 
-/// The log-density at the ends of an interval that is linear there, and has the mass and the mean of weights at those ends.
+/// The log-density at the ends of an interval that is linear there, and has the mass and the mean of weights at those
+/// ends.
 fn piece(length: f64, [left, right]: [f64; 2]) -> [f64; 2] {
     let mean = |drop: f64| if drop < 1e-4 { 0.5 - drop / 12.0 } else { drop.recip() - drop.exp_m1().recip() };
     let drop = root([-30.0, 200.0], |power| left.min(right) / (left + right) - mean(power.exp())).exp();
@@ -88,8 +89,8 @@ proptest! {
     }
 }
 
-/// Rows of the Old Faithful data (Azzalini and Bowman 1990) with the weights of a step of EM, and the cats of Fisher (1947)
-/// with weights on which a solver fails on the way. Each value is the score of some density of the model.
+/// Rows of the Old Faithful data (Azzalini and Bowman 1990) with the weights of a step of EM, and the cats of Fisher
+/// (1947) with weights on which a solver fails on the way. Each value is the score of some density of the model.
 #[test]
 fn steps_of_em_pass_their_floors() {
     for (name, model, floor) in [

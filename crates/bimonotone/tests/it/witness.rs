@@ -1,9 +1,13 @@
 //! A naive counter that shares nothing with the sweep: it has no chains, no order of points and no residues.
 //!
-//! The part that is yet to be filled is known by its boundary, the *front*. Some cell lies on the front's first segment,
-//! so the ways to fill it are a sum over those cells. Each front is counted once.
+//! The part that is yet to be filled is known by its boundary, the *front*. Some cell lies on the front's first
+//! segment, so the ways to fill it are a sum over those cells. Each front is counted once. For the members that a
+//! symmetry fixes, each cell is laid with its images.
 
-use std::collections::{BTreeSet, HashMap};
+use std::{
+    borrow::Cow,
+    collections::{BTreeSet, HashMap},
+};
 
 use bimonotone::Flags;
 use dashu_int::UBig;
@@ -19,6 +23,7 @@ struct Witness {
     points: Vec<P>,
     hull: Vec<P>,
     flags: Flags,
+    symmetry: HashMap<P, P>,
     /// The legal cells that have each segment.
     cells: HashMap<Segment, Vec<Vec<P>>>,
     known: HashMap<Front, UBig>,
@@ -34,8 +39,14 @@ fn sides(cell: &[P]) -> impl Iterator<Item = (P, P)> + '_ {
 
 /// The points must be distinct, and `hull` has its corners counter-clockwise.
 pub fn count(points: &[P], hull: &[P], flags: Flags) -> UBig {
-    let (cells, known) = Default::default();
-    let mut witness = Witness { points: points.into(), hull: hull.into(), flags, cells, known };
+    count_fixed(points, hull, flags, |point| point)
+}
+
+/// The members that an affine map leaves as they are.
+pub fn count_fixed(points: &[P], hull: &[P], flags: Flags, map: impl Fn(P) -> P) -> UBig {
+    let ((cells, known), symmetry) =
+        (Default::default(), points.iter().map(|&point| (point, map(point))).collect());
+    let mut witness = Witness { points: points.into(), hull: hull.into(), flags, symmetry, cells, known };
     points.iter().for_each(|&first| witness.find_cells(&mut vec![first]));
     let unused = points.iter().copied().filter(|_| flags.full).collect();
     witness.ways((witness.segments(hull).into_iter().collect(), unused))
@@ -80,35 +91,59 @@ impl Witness {
         segments
     }
 
+    /// The distinct images of a cell.
+    fn orbit(&self, cell: Vec<P>) -> Vec<Vec<P>> {
+        let mut orbit = vec![cell];
+        loop {
+            let mut image: Vec<P> =
+                orbit[orbit.len() - 1].iter().map(|corner| self.symmetry[corner]).collect();
+            if image.iter().all(|corner| orbit[0].contains(corner)) {
+                return orbit;
+            }
+            if cross(image[0], image[1], image[2]) < 0 {
+                image.reverse();
+            }
+            orbit.push(image);
+        }
+    }
+
+    /// The front after a cell, if that fits.
+    fn lay(&self, front: &Front, cell: &[P]) -> Option<Front> {
+        let keeps_out = |&(_, p, q): &Segment| {
+            sides(cell).any(|(a, b)| cross(a, b, p) <= 0 && cross(a, b, q) <= 0)
+                || [1, -1].iter().any(|sign| cell.iter().all(|&corner| sign * cross(p, q, corner) >= 0))
+        };
+        front.0.iter().all(keeps_out).then_some(())?;
+        let (mut open, mut unused) = front.clone();
+        let closed = self.segments(cell);
+        let new: Vec<Segment> =
+            closed.iter().filter(|side| !open.remove(side)).map(|&(_, a, b)| segment(b, a)).collect();
+        // A side that only overlaps another could never be matched.
+        let overlap = |&(_, a, b): &Segment, &(_, p, q): &Segment| {
+            cross(a, b, p) == 0 && cross(a, b, q) == 0 && a.min(b) < p.max(q) && p.min(q) < a.max(b)
+        };
+        let is_matched = !new.iter().any(|side| open.iter().any(|other| overlap(side, other)));
+        open.extend(new);
+        unused.retain(|point| !cell.contains(point));
+        let is_buried = |point: &P| {
+            closed.iter().any(|side| side.1 == *point) && open.iter().all(|side| side.1 != *point)
+        };
+        (is_matched && !unused.iter().any(is_buried)).then_some((open, unused))
+    }
+
     fn ways(&mut self, front: Front) -> UBig {
         let Some(first) = front.0.first() else { return front.1.is_empty().into() };
         if let Some(known) = self.known.get(&front) {
             return known.clone();
         }
-        let fits = |cell: &&Vec<P>| {
-            front.0.iter().all(|&(_, p, q)| {
-                sides(cell).any(|(a, b)| cross(a, b, p) <= 0 && cross(a, b, q) <= 0)
-                    || [1, -1].iter().any(|sign| cell.iter().all(|&corner| sign * cross(p, q, corner) >= 0))
-            })
-        };
         let mut sum = UBig::ZERO;
-        for cell in self.cells.get(first).into_iter().flatten().filter(fits).cloned().collect::<Vec<_>>() {
-            let (mut open, mut unused) = front.clone();
-            let closed = self.segments(&cell);
-            let new: Vec<Segment> =
-                closed.iter().filter(|side| !open.remove(side)).map(|&(_, a, b)| segment(b, a)).collect();
-            // A side that only overlaps another could never be matched.
-            let overlap = |&(_, a, b): &Segment, &(_, p, q): &Segment| {
-                cross(a, b, p) == 0 && cross(a, b, q) == 0 && a.min(b) < p.max(q) && p.min(q) < a.max(b)
-            };
-            let is_matched = !new.iter().any(|side| open.iter().any(|other| overlap(side, other)));
-            open.extend(new);
-            unused.retain(|point| !cell.contains(point));
-            let is_buried = |point: &P| {
-                closed.iter().any(|side| side.1 == *point) && open.iter().all(|side| side.1 != *point)
-            };
-            if is_matched && !unused.iter().any(is_buried) {
-                sum += self.ways((open, unused));
+        for cell in self.cells.get(first).cloned().unwrap_or_default() {
+            if let Some(next) = self
+                .orbit(cell)
+                .iter()
+                .try_fold(Cow::Borrowed(&front), |front, cell| self.lay(&front, cell).map(Cow::Owned))
+            {
+                sum += self.ways(next.into_owned());
             }
         }
         self.known.insert(front, sum.clone());

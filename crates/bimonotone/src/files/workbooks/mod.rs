@@ -1,7 +1,7 @@
 //! Workbooks: Excel's `.xlsx` and `.xls`, and OpenDocument's `.ods`.
 //!
-//! calamine reads their values. It does not tell how a sheet *looks*, so [`xlsx`], [`xls`] and [`ods`] each find the hidden
-//! rows, merged cells and percent formats themselves, and [`sheet`] makes a table of both.
+//! calamine reads their values. It does not tell how a sheet *looks*, so [`xlsx`], [`xls`] and [`ods`] each find the
+//! hidden rows, merged cells and percent formats themselves, and [`sheet`] makes a table of both.
 
 mod ods;
 mod sheet;
@@ -19,7 +19,7 @@ use super::{
     source::{MAX_BYTES, too_large},
     table::{Kind, Table},
 };
-use crate::error::{Error, Result, quoted};
+use crate::runtime::{Error, Result, Setting, message, quoted};
 
 /// XML takes some times the room of the same table as text.
 const MAX_UNPACKED: u64 = 4 * MAX_BYTES;
@@ -76,7 +76,7 @@ fn choose_sheet(book: &mut dyn Book, settings: &Settings) -> Result<Table> {
         (0..names.len()).partition(|&at| book.sheets()[at].visible == SheetVisible::Visible);
     let announce = |at: usize| {
         let kind = if hidden.contains(&at) { "hidden sheet" } else { "sheet" };
-        settings.options.note(&format!("reading the {kind} {}", quoted(&names[at])));
+        settings.options.note(format!("reading the {kind} {}", quoted(&names[at])));
     };
     if let Some(wanted) = &settings.sheet {
         let at = packed::choose(&names, wanted, "sheet")?;
@@ -97,8 +97,12 @@ fn choose_sheet(book: &mut dyn Book, settings: &Settings) -> Result<Table> {
         }
         if found.len() > 1 {
             let found: Vec<String> = found.iter().map(|sheet| names[sheet.0].clone()).collect();
-            let message =
-                format!("the sheets {} all hold numbers; pick one with --sheet", packed::listed(&found));
+            let message = message!(
+                "the sheets ",
+                packed::listed(&found),
+                " all hold numbers; pick one with ",
+                Setting::SHEET
+            );
             return Err(Error::input(message));
         }
         if let Some((at, table)) = found.pop() {

@@ -11,11 +11,11 @@ use super::{
     xml::{Tag, walk},
 };
 use crate::{
-    error::Result,
     files::{
         settings::Settings,
         table::{Looks, Place, Table},
     },
+    runtime::Result,
 };
 
 pub(super) struct Ods<'a> {

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use calamine::{Data, DataRef, Range};
 
 use crate::{
-    error::Result,
     files::{
         settings::Settings,
         table::{Looks, Place, Position, Syntax, Table},
         words::{DATE, UNCOMPUTED},
     },
-    number::Number,
+    geometry::Number,
+    runtime::Result,
 };
 
 /// No spreadsheet has more.

@@ -11,11 +11,11 @@ use super::{
     too_many_cells,
 };
 use crate::{
-    error::Result,
     files::{
         settings::Settings,
         table::{Looks, Place, Table},
     },
+    runtime::Result,
 };
 
 /// The kinds of record that tell how a sheet looks.

@@ -12,13 +12,12 @@ use super::{
     xml::walk,
 };
 use crate::{
-    error::Result,
     files::{
         packed::{self, Archive},
         settings::Settings,
         table::{Looks, Place, Syntax, Table},
     },
-    parallel::join,
+    runtime::{Result, team},
 };
 
 pub(super) struct Xlsx<'a> {
@@ -41,7 +40,7 @@ impl Book for Xlsx<'_> {
     /// Most sheets have neither merged cells nor formulas without a value, so it starts as if there were none.
     fn read(&mut self, sheet: usize, settings: &Settings) -> Result<Table> {
         let (name, Self { book, archive }) = (self.sheets()[sheet].name.clone(), self);
-        let (plain, looks) = join(
+        let (plain, looks) = team(settings.options.thread_count().min(2))?.join(
             || read_cells(book, &name, Looks::default(), &HashSet::new(), settings),
             || looks(archive, sheet),
         );

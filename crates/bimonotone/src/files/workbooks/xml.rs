@@ -5,7 +5,7 @@ use std::io::BufReader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::damaged;
-use crate::{error::Result, files::packed::Archive};
+use crate::{files::packed::Archive, runtime::Result};
 
 pub(super) struct Tag<'a>(&'a BytesStart<'a>);
 

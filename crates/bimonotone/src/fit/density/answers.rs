@@ -2,8 +2,8 @@
 
 use super::{Density, surface::Section};
 use crate::{
-    error::{Error, Result},
     fit::Axis,
+    runtime::{Error, Result},
 };
 
 /// A sum of masses may be this far off.
@@ -77,8 +77,8 @@ impl Density {
         if log_marginal.is_finite() { (self.log_pdf(point) - log_marginal).exp() } else { f64::NAN }
     }
 
-    /// A quantile of the other variable, given that the one named is `value`. NaN outside that one's [range](Self::range).
-    /// Under MTP2 it never falls as the value rises, or never rises if one variable was flipped.
+    /// A quantile of the other variable, given that the one named is `value`. NaN outside that one's
+    /// [range](Self::range). Under MTP2 it never falls as the value rises, or never rises if one variable was flipped.
     ///
     /// # Errors
     ///

@@ -24,7 +24,8 @@ const RULE: [(f64, f64); 5] = [
 ];
 /// One panel of the rule is at most this long, and the exponent changes by about this much over it at most.
 /// It is then good to some eleven digits.
-const PANEL: [f64; 2] = [1.6, 6.0];
+const PANEL_LENGTH: f64 = 1.6;
+const PANEL_DROP: f64 = 6.0;
 /// A term that is this many powers of e below another is lost beside it.
 pub(super) const NEGLIGIBLE: f64 = 27.0;
 /// Within this distance of g, the factor 1/r² is too sharp for the rule, and the angle is taken into the integrand.
@@ -48,10 +49,11 @@ struct Side {
 }
 
 /// A side as g sees it.
-struct View {
+struct SeenSide {
     /// h, which is positive if g lies on the triangle's side of the line.
     distance: f64,
-    /// The side's nearest point to g: how far along the line that is from g, and how far back and ahead the side goes on.
+    /// The side's nearest point to g: how far along the line that is from g, and how far back and ahead the side goes
+    /// on.
     nearest: f64,
     rest: [f64; 2],
     /// The logarithm of the integrand there.
@@ -92,16 +94,16 @@ impl Patch {
             let log_value = side.height + side.slope * along
                 - ((x + along * dx).powi(2) + (y + along * dy).powi(2)) / 2.0;
             let distance = (x - self.gradient[0]) * dy - (y - self.gradient[1]) * dx;
-            View { distance, nearest: start + along, rest: [along, side.length - along], log_value }
+            SeenSide { distance, nearest: start + along, rest: [along, side.length - along], log_value }
         });
         let Some(closest) = views.iter().max_by(|a, b| a.log_value.total_cmp(&b.log_value)) else {
             return f64::NEG_INFINITY;
         };
-        let is_near = views.iter().any(View::is_near);
+        let is_near = views.iter().any(SeenSide::is_near);
         let is_inside = views.iter().all(|view| view.distance > 0.0);
         let scale =
             closest.log_value + if is_near || is_inside { closest.squared_distance() / 2.0 } else { 0.0 };
-        let term = |view: &View| match view.log_value - scale {
+        let term = |view: &SeenSide| match view.log_value - scale {
             _ if view.is_near() => {
                 view.angle(view.rest) - view.angle(view.reach()) + view.integral(|_, r| -(-r / 2.0).exp_m1())
             }
@@ -119,7 +121,7 @@ impl Patch {
     }
 }
 
-impl View {
+impl SeenSide {
     fn squared_distance(&self) -> f64 {
         self.distance.powi(2) + self.nearest.powi(2)
     }
@@ -145,7 +147,7 @@ impl View {
         let [back, ahead] = self.reach();
         let length = back + ahead;
         let steepest = self.nearest.abs() + back.max(ahead);
-        let panels = (length / PANEL[0]).max(length * steepest / PANEL[1]).ceil().max(1.0);
+        let panels = (length / PANEL_LENGTH).max(length * steepest / PANEL_DROP).ceil().max(1.0);
         let half = length / panels / 2.0;
         let value = |offset: f64| {
             let squared = (self.distance.powi(2) + (self.nearest + offset).powi(2)).max(f64::MIN_POSITIVE);

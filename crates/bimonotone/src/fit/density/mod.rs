@@ -21,10 +21,8 @@ use super::{
     integral::{masses, ranked, second_moments},
 };
 use crate::{
-    error::{Error, Result},
-    geometry::{Subdivision, sides},
-    random::uniforms,
-    tent::folds,
+    geometry::{Subdivision, sides, tent::folds},
+    runtime::{Error, Result, random::uniforms},
 };
 
 /// A mass, or a height beside its neighbours' plane, may be off by this much: far more than in any fit that we make.

@@ -8,16 +8,18 @@ use super::{
     surface::{Place, Surface, Triangle},
 };
 use crate::{
-    error::{Error, Result},
     fit::{Axis, Model},
-    geometry::{Plane, cross},
-    random::{scramble, uniforms},
-    tent::UpperHull,
+    geometry::{Plane, cross, tent::UpperHull},
+    runtime::{
+        Error, Result,
+        random::{scramble, uniforms},
+    },
 };
 
 /// A loss of correlation that gets a note. Any fit of a few dozen points loses some.
 const NOTABLE_LOSS: f64 = 0.2;
-/// The trapezoid rule for a marginal has steps of this many of the kernel's deviations, which leaves an error near 10⁻¹⁴.
+/// The trapezoid rule for a marginal has steps of this many of the kernel's deviations, which leaves an error near
+/// 10⁻¹⁴.
 const MARGINAL_STEP: f64 = 0.8;
 /// A picture has a grid of this many lines spread evenly and as many by the mass, on each axis, which puts its contours
 /// within about a point of their places. It reaches this many of the kernel's deviations past the fit.
@@ -44,7 +46,7 @@ impl Density {
     ///
     /// # Errors
     ///
-    /// If the fit was saved without its sample's covariance, as the first release did.
+    /// If the fit was saved without its sample's covariance, which version 0.1 could do.
     pub fn smoothed(&self) -> Result<Smoothed> {
         let missing = || {
             Error::input(

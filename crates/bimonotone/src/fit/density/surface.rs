@@ -147,7 +147,8 @@ impl Piece {
             * (low.exp() + (high - low) * doubled_node(high - low, low.exp(), high.exp()))
     }
 
-    /// The place before which it has this share of its mass. That is measured from the higher end, so nothing overflows.
+    /// The place before which it has this share of its mass. That is measured from the higher end, so nothing
+    /// overflows.
     fn quantile(&self, share: f64) -> f64 {
         let (drop, rises) = (-(self.heights[1] - self.heights[0]).abs(), self.heights[1] > self.heights[0]);
         let share = if rises { 1.0 - share } else { share };
@@ -272,8 +273,8 @@ impl Surface {
 
     /// The highest level whose [set](Self::level_set) holds at least this mass.
     ///
-    /// A flat top is concave only up to rounding, so the part of it that is above a level may be of any shape. The level
-    /// is then lowered until that part is the convex polygon which is drawn round it.
+    /// A flat top is concave only up to rounding, so the part of it that is above a level may be of any shape. The
+    /// level is then lowered until that part is the convex polygon which is drawn round it.
     pub fn level_of_region(&self, mass: f64) -> f64 {
         let exact = self.level_of(mass);
         let drops =

@@ -1,7 +1,7 @@
 //! Which creases of a function bear a load, and the removal of the others.
 //!
-//! The creases at an inner vertex pull at it like the bars of a truss, each with its stress times its span, and balance.
-//! So one crease too few can bring down all the others.
+//! The creases at an inner vertex pull at it like the bars of a truss, each with its stress times its span, and
+//! balance. So one crease too few can bring down all the others.
 
 use super::{
     function::{Crease, Function},
@@ -20,13 +20,15 @@ fn size([x, y]: [f64; 2]) -> f64 {
 }
 
 impl Function {
-    /// By vertex: the creases that bear a load. Those are the ones that are not weak, and any that these need to balance,
-    /// since strong creases that are nearly in line may lean on a very weak one.
+    /// By vertex: the creases that bear a load. Those are the ones that are not weak, and any that these need to
+    /// balance, since strong creases that are nearly in line may lean on a very weak one.
     pub fn bearing(&self, lattice: &Lattice, is_weak: impl Fn(&Crease) -> bool) -> Vec<Vec<usize>> {
         let [mut bearing, mut weak] = [(); 2].map(|()| vec![Vec::new(); self.vertices.len()]);
         for (at, crease) in self.creases.iter().enumerate() {
             let lists = if is_weak(crease) { &mut weak } else { &mut bearing };
-            crease.ends.into_iter().for_each(|end| lists[end].push(at));
+            for end in crease.ends {
+                lists[end].push(at);
+            }
         }
         let mut open: Vec<usize> = (0..self.vertices.len()).collect();
         while let Some(at) = open.pop() {

@@ -12,11 +12,9 @@ use super::{
     quadrature::Quadrature,
 };
 use crate::{
-    error::{Error, Result},
     fit::{density::fan, integral::masses},
-    geometry::{Configuration, Plane, Subdivision, doubled_area},
-    number::Number,
-    options::Options,
+    geometry::{Configuration, Number, Plane, Subdivision, doubled_area},
+    runtime::{Error, Options, Result},
 };
 
 /// The logarithm of a density, in the data's units.

@@ -1,8 +1,8 @@
 //! Follows a segment through a mesh. Its part in one triangle is a *chord*.
 //!
-//! A crease of *stress* s from a to b adds −s·max(o, 0) to the function beside it, where the *offset* o of a point is the
-//! doubled area that it spans with a and b. Over the function's interpolant on the mesh, that leaves a *residual* in each
-//! triangle that the crease crosses, and it stresses the interpolant's folds.
+//! A crease of *stress* s from a to b adds −s·max(o, 0) to the function beside it, where the *offset* o of a point is
+//! the doubled area that it spans with a and b. Over the function's interpolant on the mesh, that leaves a *residual*
+//! in each triangle that the crease crosses, and it stresses the interpolant's folds.
 
 use super::{
     lattice::Point,

@@ -1,20 +1,22 @@
-//! The *reduced cost* of any crease: the derivative of the objective by its stress, plus what the folds' multipliers add.
+//! The *reduced cost* of any crease: the derivative of the objective by its stress, plus what the folds' multipliers
+//! add.
 //!
-//! A crease may end at a *trial point*, which is no vertex yet. Its cost is then only known up to a force on that point,
-//! which cancels among creases that balance there.
+//! A crease may end at a *trial point*, which is no vertex yet. Its cost is then only known up to a force on that
+//! point, which cancels among creases that balance there.
 
 use super::{
     chords::{Chord, Exit, dot},
     lattice::Point,
     layout::Layout,
-    master::Optimum,
     mesh::{Site, Triangle, others},
+    optimum::Optimum,
     quadrature::{Patch, Quadrature, Slope, share_of_area},
     stiffness::{Resistance, Stiffness},
 };
 use crate::fit::density::clipped;
 
-/// The fees of all vertices together, as a share of the expected gain, for creases that bend as much as their scales allow.
+/// The fees of all vertices together, as a share of the expected gain, for creases that bend as much as their scales
+/// allow.
 const FEE: f64 = 0.1;
 
 /// What a stress of 1 costs, and its stiffness.

@@ -1,7 +1,7 @@
 //! How widely a round looks, and how much it keeps.
 //!
-//! The numbers were tuned on normal samples, on pairs of real columns and on uneven weights. Smaller ones cost rounds, and
-//! far smaller ones let a search stop short. Larger ones only make a round slower.
+//! The numbers were tuned on normal samples, on pairs of real columns and on uneven weights. Smaller ones cost rounds,
+//! and far smaller ones let a search stop short. Larger ones only make a round slower.
 
 use super::progress::{MANY_VERTICES, Progress};
 use crate::fit::Model;
@@ -72,8 +72,8 @@ const POOL_PAYS: f64 = 2e-5;
 /// corners pay all over the function. Under log-concavity they do so to the end if there are many.
 const FEW_VERTICES: usize = 200;
 const FINE: f64 = 1e-5;
-/// κ is well below 1 since most changes move load between bars that do much the same. The finest gains come from bars that
-/// differ even less.
+/// κ is well below 1 since most changes move load between bars that do much the same. The finest gains come from bars
+/// that differ even less.
 const CURVATURE: f64 = 0.005;
 const FINE_CURVATURE: f64 = 3e-4;
 /// The finest gains may hang on one sample, so then all are tried that time allows.
@@ -158,8 +158,8 @@ impl Effort {
         }
     }
 
-    /// What is left near the end mostly moves a strong crease a little. That takes long bars between forks, and it pays so
-    /// little for its load that the selection can hardly tell it from none.
+    /// What is left near the end mostly moves a strong crease a little. That takes long bars between forks, and it pays
+    /// so little for its load that the selection can hardly tell it from none.
     fn thorough(self, model: Model, vertices: usize) -> Self {
         Self {
             firm: FAINT_FIRM,

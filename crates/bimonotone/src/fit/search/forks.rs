@@ -1,6 +1,7 @@
-//! Under MTP2 a corner may be a *fork*: a point of the lattice from which a horizontal and a vertical crease, its *arms*,
-//! lead to samples. There are too many to try. So in each triangle the rays are sorted into bands, and the cheapest
-//! horizontal ray of each band is paired with the cheapest of each band of the vertical ones that it meets there.
+//! Under MTP2 a corner may be a *fork*: a point of the lattice from which a horizontal and a vertical crease, its
+//! *arms*, lead to samples. There are too many to try. So in each triangle the rays are sorted into bands, and the
+//! cheapest horizontal ray of each band is paired with the cheapest of each band of the vertical ones that it meets
+//! there.
 
 use hashbrown::HashSet;
 
@@ -13,9 +14,8 @@ use super::{
     stars::Star,
 };
 use crate::{
-    error::Result,
     geometry::sides,
-    parallel::{map_in_chunks, map_in_parallel},
+    runtime::{Result, map_in_chunks, map_in_parallel},
 };
 
 /// Of the rays of one heading that reach the boundary, so many enter for each root of the number of vertices.

@@ -1,5 +1,5 @@
-//! The *ground structure*: the creases that a function has or may soon get, here called *bars*, and the *nodes* at their
-//! ends. It is several times as large as the function, and cheap to work on since it needs no mesh of its own.
+//! The *ground structure*: the creases that a function has or may soon get, here called *bars*, and the *nodes* at
+//! their ends. It is several times as large as the function, and cheap to work on since it needs no mesh of its own.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -9,7 +9,7 @@ use super::{
     lattice::{Point, Rank},
     mesh::Site,
 };
-use crate::{error::Result, options::Options, parallel::map_in_chunks};
+use crate::runtime::{Options, Result, map_in_chunks};
 
 pub(super) type Segment = [Point; 2];
 
@@ -134,7 +134,8 @@ impl<'a> Ground<'a> {
         pairs
     }
 
-    /// Joins the samples that tie. A crease may run through many of them, and pricing would find only one bar of that in a round.
+    /// Joins the samples that tie. A crease may run through many of them, and pricing would find only one bar of that
+    /// in a round.
     pub fn add_ties(&mut self, options: &Options) -> Result<()> {
         let samples: Vec<usize> = (0..self.nodes.len()).filter(|&node| self.nodes[node].is_sample).collect();
         let ties: Vec<Segment> =

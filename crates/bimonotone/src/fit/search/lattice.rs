@@ -13,8 +13,8 @@ const CLEAR_AREA: f64 = 1e-5;
 /// Two doubles hold a coordinate in the unit square to 32 digits, so an area in doubles must also be this large.
 const LEAST_CLEAR_AREA: f64 = 1e-21;
 
-/// Moving a corner by a share of a cell loses about its square, or that share of a heavy sample's weight. Twins are this
-/// much closer than would lose the tolerance, and points nearer than the second share are always twins.
+/// Moving a corner by a share of a cell loses about its square, or that share of a heavy sample's weight. Twins are
+/// this much closer than would lose the tolerance, and points nearer than the second share are always twins.
 const TWINS: f64 = 0.1;
 const NEAREST_TWINS: f64 = 1e-6;
 /// A side of the support is neglected if it is less than this share of the next one, and of the data's spread.
@@ -61,7 +61,8 @@ pub(super) struct Lattice<'a> {
     /// Corners that are left out of it, since each is a twin of a neighbour, and their share of its area.
     pub twin_corners: Vec<Point>,
     pub neglected: f64,
-    /// Points are *twins* if they are closer than this share of a cell. A mesh with both would have only needles between them.
+    /// Points are *twins* if they are closer than this share of a cell. A mesh with both would have only needles
+    /// between them.
     pub twins: f64,
     /// The area, in the data's units, that the unit square stands for, and its logarithm.
     pub unit_area: RBig,
@@ -226,7 +227,8 @@ impl<'a> Lattice<'a> {
         if self.flipped[axis] { -value } else { value }
     }
 
-    /// The least point of the lattice that is not below one in the data's units, or the greatest on an axis without such.
+    /// The least point of the lattice that is not below one in the data's units, or the greatest on an axis without
+    /// such.
     pub fn rounded_up(&self, point: &[RBig; 2]) -> Rank {
         [0, 1].map(|axis| {
             let levels = &self.levels[axis];

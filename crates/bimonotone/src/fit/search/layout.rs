@@ -12,9 +12,10 @@ use super::{
     loads::{Loads, distribute},
     mesh::{Mesh, Site},
 };
-use crate::{error::Result, options::Options};
+use crate::runtime::{Options, Result};
 
-/// The mesh follows the function where that bends more than this share of a normal density. Elsewhere its triangles are round.
+/// The mesh follows the function where that bends more than this share of a normal density. Elsewhere its triangles are
+/// round.
 const LEAST_FOLLOWED: f64 = 0.1;
 
 pub(super) struct Layout<'a> {
@@ -59,7 +60,9 @@ impl<'a> Layout<'a> {
                 creases[known].stress += crease.stress;
             } else {
                 let variable = start.len() + columns.len();
-                crossed.into_iter().for_each(|chord| chords[chord.triangle].push((variable, chord)));
+                for chord in crossed {
+                    chords[chord.triangle].push((variable, chord));
+                }
                 columns.insert(crease.ends, creases.len());
                 creases.push(crease);
             }

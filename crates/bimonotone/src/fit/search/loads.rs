@@ -5,11 +5,7 @@ use super::{
     lattice::Rank,
     mesh::{Mesh, Site},
 };
-use crate::{
-    error::Result,
-    options::Options,
-    parallel::{map_in_chunks, map_in_parallel},
-};
+use crate::runtime::{Options, Result, map_in_chunks, map_in_parallel};
 
 /// Samples in one task of a thread.
 const CHUNK: usize = 1 << 12;
@@ -134,7 +130,7 @@ fn arrange(loads: &mut [Load], clusters: &mut [Cluster], at: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::uniforms;
+    use crate::runtime::random::uniforms;
 
     #[test]
     fn the_tree_gives_the_plain_sum() {

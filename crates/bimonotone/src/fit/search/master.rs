@@ -4,36 +4,32 @@
 //! minimise ∫ exp f − Σ wᵢ f(xᵢ)   with each stress ≥ 0, and 0 in the folds that may not bend.
 //! ```
 
-use super::{
-    function::{Crease, Function, Vertex},
-    layout::Layout,
-    quadrature::Quadrature,
-    ridges::Ridge,
-    stiffness::Stiffness,
-};
+use super::{layout::Layout, optimum::Optimum, quadrature::Quadrature, ridges::Ridge, stiffness::Stiffness};
 use crate::{
-    error::Result,
     fit::{
         integral::rising_step,
         interior_point::{Constraint, Constraints, Iterate, Objective, Residuals, minimise},
     },
-    options::Options,
-    sparse::Symmetric,
+    runtime::{Options, Result, sparse::Symmetric},
 };
 
-/// A round stops at a duality gap of this share of the gain that it expects, or of the second share of what it has gained.
+/// A round stops at a duality gap of this share of the gain that it expects, or of the second share of what it has
+/// gained.
 const EXPECTED_SHARE: f64 = 0.05;
 const GAINED_SHARE: f64 = 0.1;
 /// The tails are credited with this many times the expected gain; see [`Stiffness::new`].
 const TAIL_STAKE: f64 = 10.0;
-/// The last solves stop at a gap of this share of the charges, within these limits. It is then plain which creases are out.
+/// The last solves stop at a gap of this share of the charges, within these limits. It is then plain which creases are
+/// out.
 const CHARGE_SHARE: f64 = 1e-4;
-const LAST_GAPS: [f64; 2] = [1e-11, 1e-9];
-/// How many times the energy by which constraints fail counts in the gap: in a round, and where cells must come out flat.
+const LEAST_LAST_GAP: f64 = 1e-11;
+const MOST_LAST_GAP: f64 = 1e-9;
+/// How many times the energy by which constraints fail counts in the gap: in a round, and where cells must come out
+/// flat.
 const STRICTNESS: f64 = 3.0;
 const LAST_STRICTNESS: f64 = 1e6;
-/// The first iterate has this many times the expected gain as its gap, and at least the second number. A start nearer the
-/// edge jams, since the multipliers start far from right.
+/// The first iterate has this many times the expected gain as its gap, and at least the second number. A start nearer
+/// the edge jams, since the multipliers start far from right.
 const START_GAP: f64 = 10.0;
 const LEAST_START_GAP: f64 = 1e-2;
 /// At the start, an idle crease has this many times less energy than its share of that gap.
@@ -41,16 +37,19 @@ const START_IDLENESS: f64 = 100.0;
 /// A constraint gives way by this times the gap, for a multiplier with the rate 1. That keeps multipliers finite where
 /// creases lock each other.
 const SOFTNESS: f64 = 0.002;
-/// The barrier would push a vertex without mass down for ever. Each gets this many shares of the gap as a weight that holds it.
+/// The barrier would push a vertex without mass down for ever. Each gets this many shares of the gap as a weight that
+/// holds it.
 const BALLAST: f64 = 10.0;
 /// A crease without stress is charged as if it had this share of the stress whose energy is the charge.
 const LEAST_CHARGED: f64 = 0.3;
-/// The share of a vertex's unbalanced weight that is added to its curvature. It keeps Newton's step near the vertex's depth.
+/// The share of a vertex's unbalanced weight that is added to its curvature. It keeps Newton's step near the vertex's
+/// depth.
 const RESTRAINT: f64 = 0.3;
 /// A vertex without mass counts as having this curvature for a change by its depth: in the damping, and in the gap.
 const LEAST_DAMPED: f64 = 1e-7;
 const LEAST_JUDGED: f64 = 1e-9;
-/// While constraints that fail make up nearly all of the gap, the damping is eased by this factor, up to the second in all.
+/// While constraints that fail make up nearly all of the gap, the damping is eased by this factor, up to the second in
+/// all.
 const FIRMING: f64 = 10.0;
 const FIRMEST: f64 = 1e6;
 /// Once the products are small enough, at most this many more steps are taken for the sake of the residuals.
@@ -83,42 +82,13 @@ impl Goal {
     /// For the last solves, with charges of this sum.
     pub fn for_charge(all: f64) -> Self {
         Self {
-            absolute: (CHARGE_SHARE * all).clamp(LAST_GAPS[0], LAST_GAPS[1]),
+            absolute: (CHARGE_SHARE * all).clamp(LEAST_LAST_GAP, MOST_LAST_GAP),
             relative: 0.0,
             best: f64::NEG_INFINITY,
             start: LEAST_START_GAP,
             strictness: if all > 0.0 { STRICTNESS } else { LAST_STRICTNESS },
             least_stake: 1.0,
         }
-    }
-}
-
-pub(super) struct Optimum {
-    pub variables: Vec<f64>,
-    /// By crease. The multiplier of a crease is its reduced cost.
-    pub stresses: Vec<f64>,
-    pub multipliers: Vec<f64>,
-    pub stiffness: Stiffness,
-    /// About how much the layout has left to gain.
-    pub gap: f64,
-    /// What the likelihood owes to constraints that give way.
-    pub unearned: f64,
-    /// Whether the goal was met.
-    pub is_solved: bool,
-}
-
-impl Optimum {
-    /// The function with all creases of the layout as they are here, and the heights among these variables.
-    pub fn function(&self, layout: &Layout, variables: &[f64]) -> Function {
-        let vertices =
-            layout.mesh.points.iter().zip(variables).map(|(&point, &height)| Vertex { point, height });
-        let creases = layout.creases.iter().enumerate().map(|(at, crease)| Crease {
-            ends: crease.ends,
-            stress: self.stresses[at],
-            cost: self.multipliers[at],
-            stiffness: self.stiffness.creases[at],
-        });
-        Function { vertices: vertices.collect(), creases: creases.collect() }
     }
 }
 

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::lattice::{Lattice, Point};
-use crate::random::scramble;
+use crate::runtime::random::scramble;
 
 /// No fold is flipped to follow a function if a new triangle would be less than this share of the two.
 const SLIVER: f64 = 1e-3;

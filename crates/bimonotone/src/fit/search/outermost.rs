@@ -1,9 +1,10 @@
 //! The *outermost* samples: those with few others above and to the left, or below and to the right.
 //!
-//! An MTP2 density may drop like a cliff just behind them. They are too few to be drawn by chance from a large sample, and
-//! a cliff pays only once all of its own are at hand. So every ground structure has them.
+//! An MTP2 density may drop like a cliff just behind them. They are too few to be drawn by chance from a large sample,
+//! and a cliff pays only once all of its own are at hand. So every ground structure has them.
 
-/// So many are taken on either side. More slow the first rounds; fewer left large gains to late rounds on skewed tables.
+/// So many are taken on either side. More slow the first rounds; fewer left large gains to late rounds on skewed
+/// tables.
 const EACH_SIDE: usize = 200;
 /// They are among this many staircases.
 const STAIRCASES: usize = 32;

@@ -6,10 +6,14 @@ use super::{
     lattice::Point,
     mesh::Mesh,
 };
-use crate::{error::Result, fit::Model, options::Options, parallel::map_in_chunks, random::scramble};
+use crate::{
+    fit::Model,
+    runtime::{Options, Result, map_in_chunks, random::scramble},
+};
 
 /// A node's partners are the far ends of its bars that should bear, but at least and at most so many.
-const PARTNERS: [usize; 2] = [3, 12];
+const FEWEST_PARTNERS: usize = 3;
+const MOST_PARTNERS: usize = 12;
 /// Of the nodes in one triangle that are no vertices, so many count as near.
 const INSIDE: usize = 3;
 /// On either side of a node, so many new bars may enter.
@@ -23,7 +27,8 @@ pub(super) struct Pricing<'a> {
     pub partners: Vec<Vec<usize>>,
     /// By triangle: the firm nodes in and round it, the nearest first.
     pub nearby: Vec<Vec<usize>>,
-    /// By node: whether new bars may end there. The shift of an idle fork is arbitrary, so bars from it would only seem to pay.
+    /// By node: whether new bars may end there. The shift of an idle fork is arbitrary, so bars from it would only seem
+    /// to pay.
     pub is_firm: Vec<bool>,
     /// Changes from round to round.
     seed: u64,
@@ -36,7 +41,7 @@ impl<'a> Pricing<'a> {
         let partners = ranking.bars_at.iter().enumerate().map(|(node, bars)| {
             let bars = bars.iter().map(|&bar| &ground.bars[bar]);
             let bearing = bars.clone().take_while(|bar| bar.promise > 1.0).count();
-            bars.take(bearing.clamp(PARTNERS[0], PARTNERS[1])).map(|bar| bar.other_end(node)).collect()
+            bars.take(bearing.clamp(FEWEST_PARTNERS, MOST_PARTNERS)).map(|bar| bar.other_end(node)).collect()
         });
         let is_firm = ground
             .nodes

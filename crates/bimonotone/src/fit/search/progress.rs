@@ -1,9 +1,10 @@
 //! The gains of a search, round by round, and what follows from them.
 
-/// What is left to gain is taken to be at most what so many rounds have just gained. That holds if each round gains up to
-/// 0.84 of the last; most gain about 0.6.
+/// What is left to gain is taken to be at most what so many rounds have just gained. That holds if each round gains up
+/// to 0.84 of the last; most gain about 0.6.
 const WINDOW: usize = 4;
-/// A function with this many vertices gains in so many places at once that its gains are even, and one round less will do.
+/// A function with this many vertices gains in so many places at once that its gains are even, and one round less will
+/// do.
 pub(super) const MANY_VERTICES: usize = 1200;
 /// A round that gains this many times what the one before did shows that pricing overlooks things. Each such *surprise*
 /// lengthens the window by a round, up to twice its length.

@@ -1,9 +1,10 @@
 //! Concavity along the top of a cliff.
 //!
-//! Where nearly all weight lies on one line, the function drops so steeply beside it that a bend along the line is lost in
-//! the rounding of the stresses that it follows from. So the master problem gets that bend as a constraint of its own.
+//! Where nearly all weight lies on one line, the function drops so steeply beside it that a bend along the line is lost
+//! in the rounding of the stresses that it follows from. So the master problem gets that bend as a constraint of its
+//! own.
 
-use super::{layout::Layout, master::Optimum};
+use super::{layout::Layout, optimum::Optimum};
 
 /// A vertex is at the top of a cliff if a neighbour is this many times as deep.
 const CLIFF: f64 = 300.0;
@@ -22,7 +23,9 @@ impl Ridge {
         let (mesh, depths) = (&layout.mesh, layout.depths(&layout.start));
         let mut creases_at = vec![Vec::new(); mesh.points.len()];
         for (at, crease) in layout.creases.iter().enumerate() {
-            crease.ends.into_iter().for_each(|end| creases_at[end].push(at));
+            for end in crease.ends {
+                creases_at[end].push(at);
+            }
         }
         let mut ridges = Vec::new();
         for (top, creases) in creases_at.iter().enumerate() {
@@ -59,7 +62,8 @@ impl Ridge {
         ridges
     }
 
-    /// Hands the outcome of its constraint to its creases. If there is a kink, one crease on each side is made to bear it.
+    /// Hands the outcome of its constraint to its creases. If there is a kink, one crease on each side is made to bear
+    /// it.
     pub fn hand_over(&self, layout: &Layout, kink: f64, multiplier: f64, optimum: &mut Optimum) {
         self.creases[0].iter().for_each(|&(at, unit)| optimum.multipliers[at] += multiplier * unit);
         for creases in self.creases.iter().filter(|_| kink * self.stiffness > multiplier) {

@@ -8,16 +8,16 @@ use super::{
     ground::{Ground, Segment},
     lattice::Lattice,
     layout::Layout,
-    master::{Goal, Master, Optimum},
+    master::{Goal, Master},
+    optimum::Optimum,
     pricing::Pricing,
     progress::Progress,
     quadrature::Quadrature,
     simplify::simplify,
 };
 use crate::{
-    error::Result,
     fit::{Density, Model, Stop, sample::Sample},
-    options::Options,
+    runtime::{Options, Result},
 };
 
 /// Ordinary fits take 10 to 40 rounds, and have no failures. Weights of the ratio 10³⁰ may add 60 rounds.
@@ -30,7 +30,8 @@ const WARM_GAIN: f64 = 1e-3;
 const SIMPLIFYING: f64 = 0.2;
 /// A master problem that misses its goal still counts as solved with a gap of this share of the tolerance.
 const HARMLESS_GAP: f64 = 0.05;
-/// A master problem that runs off is solved again on the exact integral, unless a step would take more than so many products.
+/// A master problem that runs off is solved again on the exact integral, unless a step would take more than so many
+/// products.
 const MOST_EXACT_WORK: f64 = 1e7;
 /// A function of this many vertices is turned into a density within a few seconds.
 const QUICKLY_FINISHED: usize = 3000;
@@ -219,8 +220,8 @@ impl Search<'_> {
         options.progress(&stage, fraction)
     }
 
-    /// Steps towards an optimum, as far as the quadrature that it was found on is right, by one with this error. Also gives
-    /// the variables there.
+    /// Steps towards an optimum, as far as the quadrature that it was found on is right, by one with this error. Also
+    /// gives the variables there.
     fn advance(
         &self,
         layout: &Layout,

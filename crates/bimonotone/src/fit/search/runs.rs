@@ -1,5 +1,5 @@
-//! A *run* is a chain of creases along one line of the lattice. Under MTP2 it may belong on the next line, and no single
-//! fork shows that, since all its vertices must move at once. So copies of whole runs are offered.
+//! A *run* is a chain of creases along one line of the lattice. Under MTP2 it may belong on the next line, and no
+//! single fork shows that, since all its vertices must move at once. So copies of whole runs are offered.
 
 use super::{ground::Segment, lattice::Rank, pricing::Pricing};
 
@@ -20,7 +20,9 @@ impl Pricing<'_> {
         let (ground, mut segments) = (self.ground, Vec::new());
         let mut neighbours = vec![Vec::new(); ground.vertices()];
         for bar in ground.bars.iter().filter(|bar| bar.present > 0.0 && bar.promise > 1.0) {
-            bar.ends.into_iter().for_each(|end| neighbours[end].push(bar.other_end(end)));
+            for end in bar.ends {
+                neighbours[end].push(bar.other_end(end));
+            }
         }
         for along in 0..2 {
             let across = 1 - along;

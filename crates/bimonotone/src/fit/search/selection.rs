@@ -1,7 +1,7 @@
 //! Which bars of the ground structure pay together.
 //!
-//! A bar that pays by itself may be of no use, since nothing balances it. With loads m, which are p in the function, and
-//! rates r, the selection is
+//! A bar that pays by itself may be of no use, since nothing balances it. With loads m, which are p in the function,
+//! and rates r, the selection is
 //!
 //! ```text
 //! minimise Σ r·(m − p) + ½ κ·(m − p)²   subject to   m ≥ 0,   and m − p balances at each inner node.
@@ -12,14 +12,12 @@
 
 use super::ground::Ground;
 use crate::{
-    error::Result,
     fit::interior_point::{Constraint, Constraints, Iterate, Objective, Residuals, minimise},
-    options::Options,
-    sparse::Symmetric,
+    runtime::{Options, Result, sparse::Symmetric},
 };
 
-/// Each bar is lent a load with which it would have about this rate at the end. So no shift runs off where the bars at hand
-/// cannot balance.
+/// Each bar is lent a load with which it would have about this rate at the end. So no shift runs off where the bars at
+/// hand cannot balance.
 const USUAL_RATE: f64 = 1e-3;
 /// The first iterate has this many times the goal as its gap, and at least the second number; any less jams.
 const START_GAP: f64 = 100.0;

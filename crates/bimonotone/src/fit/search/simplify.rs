@@ -1,8 +1,8 @@
 //! From the function of a search to a tent with few cells.
 //!
-//! Each crease is charged about the same for being there, whatever its stress, so those that earn less than that vanish.
-//! The rest are solved once more, tightly and free of charge. A crease that is too weak to see may hold up strong ones, so a
-//! solve without it can lose much. An earlier function then stands.
+//! Each crease is charged about the same for being there, whatever its stress, so those that earn less than that
+//! vanish. The rest are solved once more, tightly and free of charge. A crease that is too weak to see may hold up
+//! strong ones, so a solve without it can lose much. An earlier function then stands.
 
 use super::{
     cells::Tent,
@@ -12,10 +12,10 @@ use super::{
     master::{Goal, Master},
     quadrature::Quadrature,
 };
-use crate::{error::Result, options::Options};
+use crate::runtime::{Options, Result};
 
-/// All charges together, as multiples of what may be lost, in the order in which they are tried. Most creases earn far more
-/// than their charge, and lose nothing.
+/// All charges together, as multiples of what may be lost, in the order in which they are tried. Most creases earn far
+/// more than their charge, and lose nothing.
 const CHARGES: [f64; 3] = [2.0, 0.2, 0.0];
 /// A function has about this many creases for each vertex.
 const CREASES_PER_VERTEX: f64 = 2.0;

@@ -10,7 +10,10 @@ use super::{
     pricing::{Pricing, keep_least},
     rays::HEADINGS,
 };
-use crate::{error::Result, fit::Model, parallel::map_in_chunks};
+use crate::{
+    fit::Model,
+    runtime::{Result, map_in_chunks},
+};
 
 /// So many samples are tried in each triangle, and more by how many it holds.
 const SAMPLES_EACH: usize = 4;
