@@ -57,7 +57,9 @@ def plans() -> None:
         if once([*command, "--memory", str(plan["least_bytes"])]).output != run.output:
             raise SystemExit(f"{job} gives another count in its least memory")
         points, _, flags = job.partition(" ")
-        name = f"`{job}`" if points[0] != "[" else f"{len(json.loads(points))} points near a parabola, `{flags}`"
+        name = (
+            f"`{job}`" if points[0] != "[" else f"{len(json.loads(points))} points near a parabola, `{flags}`"
+        )
         ratios = [f"{plan['seconds'] / run.seconds:.2f}", f"{plan['bytes'] / run.peak_bytes:.2f}"]
         rows.append([name, plan["engine"], run.cost(), *ratios, f"{plan['least_bytes'] / 1e6:.0f} MB"])
     table(["count", "engine", "cost", "planned time / time", "planned memory / memory", "least"], rows)

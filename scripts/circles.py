@@ -11,7 +11,17 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parent.parent / "crates" / "bimonotone" / "src"
 #: Each folder may import those of a lower floor. The two wings, counting and fitting, share none but the base.
-FLOORS = {"runtime": 0, "geometry": 1, "count": 2, "paper/algorithms": 2, "family": 3, "paper": 4, "fit": 2, "files": 5, "pictures": 5}
+FLOORS = {
+    "runtime": 0,
+    "geometry": 1,
+    "count": 2,
+    "paper/algorithms": 2,
+    "family": 3,
+    "paper": 4,
+    "fit": 2,
+    "files": 5,
+    "pictures": 5,
+}
 
 Name = tuple[str, ...]
 
@@ -49,7 +59,9 @@ def paths_in(file: Path, passed_on: bool) -> Iterator[Name]:
             if names[0] == "crate":
                 yield tuple(names[1:])
             else:
-                yield module[: len(module) - steps_up] + tuple(name for name in names if name not in ("self", "super"))
+                yield module[: len(module) - steps_up] + tuple(
+                    name for name in names if name not in ("self", "super")
+                )
 
 
 def main() -> None:
@@ -64,7 +76,10 @@ def main() -> None:
                 return home(passed_on[path[:length]])
         return ()
 
-    imports = {module: {home(path) for path in paths_in(file, False)} - {module, ()} for module, file in files.items()}
+    imports = {
+        module: {home(path) for path in paths_in(file, False)} - {module, ()}
+        for module, file in files.items()
+    }
     faults = [
         f"{'/'.join(user)} imports {'/'.join(used)}"
         for user, all_used in imports.items()

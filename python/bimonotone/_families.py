@@ -107,10 +107,14 @@ class Family:
     def _within(self, limits: Limits) -> Family:
         return Family(self._points, self._flags, limits, self._conditions)
 
-    def count_by_cells(self, *, checkpoint: Path | None = None, checkpoint_every: float = 600) -> dict[int, int]:
+    def count_by_cells(
+        self, *, checkpoint: Path | None = None, checkpoint_every: float = 600
+    ) -> dict[int, int]:
         """For each number of cells that occurs, rising, how many members have it. `checkpoint` is as in `count`."""
         with saving_first(checkpoint):
-            return dict(self._native.count_by_cells(self._limits.resources(checkpoint, checkpoint_every), False))
+            return dict(
+                self._native.count_by_cells(self._limits.resources(checkpoint, checkpoint_every), False)
+            )
 
     def plan(self, *, method: Method = "auto") -> Plan:
         """What `count` would take."""

@@ -15,7 +15,7 @@ const REFUSAL_PLANNING: f64 = 3.0;
 /// A job is refused for its time limit only if it would miss that even at this many times its estimated speed.
 const BENEFIT_OF_DOUBT: f64 = 10.0;
 /// Beyond this many bytes, twice the memory must save a tenth of the time.
-const MODEST_BYTES: f64 = 256e6;
+const MODEST_BYTES: f64 = 1e9;
 const WORTH_OF_MEMORY: f64 = 0.15;
 /// The least memory of a count is that of an engine which is at most this many times as slow as the chosen one.
 const SLOWEST_FALLBACK: f64 = 10.0;

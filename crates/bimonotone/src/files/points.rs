@@ -8,7 +8,6 @@ use super::{
     words::is_date,
 };
 use crate::{
-    fit::Density,
     geometry::{Embedding, Number, flatten},
     runtime::{Error, Message, Result, Setting, message, quoted},
 };
@@ -178,7 +177,8 @@ fn are_swapped(names: &[String; 2], likely: Option<[&str; 2]>) -> Option<bool> {
     by_likely.or_else(|| both_named(names, ["x", "y"]).map(|order| order == [1, 0]))
 }
 
-impl Density {
+#[cfg(feature = "fit")]
+impl crate::fit::Density {
     /// Which of some named columns hold the two variables, by the rule for the columns of a file.
     #[doc(hidden)]
     pub fn columns_among(&self, names: &[String]) -> Option<[usize; 2]> {

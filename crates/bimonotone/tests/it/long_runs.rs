@@ -293,7 +293,7 @@ fn each_second_route_confirms_the_right_count_and_no_other() {
         (grid(5, 5, "--full"), "sparse"),
         (short(grid(8, 8, "")), "the split sweep"),
         (short(grid(7, 8, "--face-to-face")), "the general sweep"),
-        (short(grid(6, 6, "--face-to-face --all")), "one edge"),
+        (grid(6, 6, "--face-to-face --all").with_options(Options::default().memory(9 << 20)), "one edge"),
         (Family::new(&nested, flags("--regular --all")), "certificate"),
         (Family::new(&nested, flags("")), "falling"),
     ] {

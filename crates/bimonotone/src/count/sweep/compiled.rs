@@ -29,6 +29,8 @@ const SPLIT_SUM: f64 = 3.6e-9;
 /// The share of a pass on several threads that one of them does alone, in waves and in a split sweep.
 const WAVES_SERIAL: f64 = 0.35;
 const SPLIT_SERIAL: f64 = 0.25;
+/// With less memory in a lane, more and more of the waves have a single task.
+const WIDE_WAVES_BYTES: f64 = 400e6;
 
 #[derive(Clone)]
 pub(super) enum Compiled {
@@ -101,7 +103,10 @@ impl Compiled {
                     + lanes * (SPLIT_SUM * split.effort.sums + SPLIT_ADDITION * work)
             }
         };
-        let serial = if matches!(self, Self::Split(_)) { SPLIT_SERIAL } else { WAVES_SERIAL };
+        let serial = match self {
+            Self::Split(_) => SPLIT_SERIAL,
+            _ => WAVES_SERIAL.max(1.0 - self.lane_bytes(1) as f64 / WIDE_WAVES_BYTES),
+        };
         alone * (serial + (1.0 - serial) / threads as f64)
     }
 

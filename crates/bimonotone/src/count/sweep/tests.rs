@@ -227,7 +227,6 @@ impl Saved {
             saved("row", grid(3, 18, plain), Question::Row, "strips", 2),
             saved("cells", grid(4, 5, plain), Question::ByCells, "sweep", 2),
             waves("columns", String::new()),
-            waves("waves", "waves-".into()),
             waves("fine-waves", Grain { largest_call: 64, longest_step: 16, light: 8 }.name()),
         ]
     }
@@ -276,6 +275,16 @@ fn each_kind_of_saved_pass_goes_on_from_its_memory() {
             );
         }
     }
+}
+
+/// A fixture at this grain would take megabytes, since a smaller program is a single wave.
+#[test]
+fn a_fingerprint_without_a_grain_is_that_of_version_0_1() {
+    let (selection, options) = (grid(5, 6, full_triangulations()), Options::default());
+    let compiled = sweep(Task::new(&selection, Question::Count, &options), "columns").compiled;
+    let saved = format!("waves-{}", compiled.steps_fingerprint());
+    assert_eq!(compiled.as_saved(&saved).unwrap().fingerprint(), saved);
+    assert_eq!(Grain::UNNAMED.name(), "waves-1048576-262144-8192-");
 }
 
 #[test]
