@@ -24,9 +24,11 @@ SUITES: dict[str, Callable[[], None]] = {
     "bandwidth": counts.bandwidth,
     "peers": peers.peers,
     "fits": fits.fits,
+    "mixtures": fits.mixtures,
     "verdicts": real.verdicts,
     "large": real.large,
     "python": python.python,
+    "r": fits.r,
 }
 
 

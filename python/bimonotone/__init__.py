@@ -9,7 +9,7 @@ from ._boxes import BoxFamily, box_subdivisions
 from ._densities import Density, Region, Smoothed
 from ._errors import InputError, LimitError, MismatchError, Note
 from ._families import Family, FlipGraph, Orbits, Plan, Verification, subdivisions
-from ._fits import Both, Mtp2Test, fit, fit_both, load_fit, mtp2_test
+from ._fits import Both, LogConcavityTest, Mtp2Test, fit, fit_both, load_fit, log_concavity_test, mtp2_test
 from ._native import __version__
 from ._paper import Claim, Formula, formula, paper
 from ._points import Configuration, Picture, grid, points, two_row
@@ -41,6 +41,7 @@ __all__ = [
     "Formula",
     "InputError",
     "LimitError",
+    "LogConcavityTest",
     "MismatchError",
     "Mtp2Test",
     "Note",
@@ -65,6 +66,7 @@ __all__ = [
     "formula",
     "grid",
     "load_fit",
+    "log_concavity_test",
     "mtp2_test",
     "paper",
     "points",

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     Array: TypeAlias = NDArray[np.float64]
 
 #: Bytes in one native call. The slowest function takes about a second for them.
-_BLOCK = 1 << 11
+_BLOCK = 1 << 9
 
 
 def as_array(values: Any) -> Array:

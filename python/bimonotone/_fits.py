@@ -20,6 +20,9 @@ def fit(
     weights: Numbers | None = None,
     skip_missing: bool = False,
     flip: str | None = None,
+    log: str | Iterable[str] = (),
+    components: int | None = None,
+    seed: int = 0,
     tolerance: float | None = None,
     start: Density | None = None,
     decimal: Mark | None = None,
@@ -33,12 +36,13 @@ def fit(
     memory: Size | None = None,
     time_limit: float | None = None,
 ) -> Density:
-    """The maximum-likelihood density of pairs, an array, a data frame or a file.
+    """The maximum-likelihood density of one or two variables: values, pairs, an array, a data frame or a file.
 
     `weights` has one for each row, or names a column or a file. `flip` applies the model to the negative of a
-    variable: "x", "y" or its name. `tolerance` is 1e-6 by default, or 1e-3 for a large sample. The search begins at the
-    fit `start`, which saves rounds if its data and weights were much like these. The other settings are the program's
-    flags. A fit that stops early warns, and is still a density.
+    variable: "x", "y" or its name. `log` applies it to the logarithm of one, or of several. `components` asks for a
+    mixture, whose start depends on the `seed`. `tolerance` is 1e-6 by default, 1e-4 for a mixture, and 1e-3 for a large
+    sample. The search begins at the fit `start`, which saves rounds if its data and weights were much like these. The
+    other settings are the program's flags. A fit that stops early warns, and is still a density.
     """
     if not isinstance(model, str):
         raise InputError("the second argument is the model; give two columns as fit({'x': x, 'y': y})")
@@ -46,12 +50,15 @@ def fit(
         raise InputError("fit_both gives the fits of both models")
     if start is not None and not isinstance(start, Density):
         raise InputError(f"start must be a fit, as `fit` or `load_fit` gives, not {type(start).__name__}")
+    if start is not None and components is not None:
+        raise InputError("a mixture finds its own start; drop start, or give a seed")
     observations = observe(
         data,
         columns=columns,
         weights=weights,
         skip_missing=skip_missing,
         flip=flip,
+        log=log,
         decimal=decimal,
         header=header,
         sheet=sheet,
@@ -60,13 +67,16 @@ def fit(
         skip_footer=skip_footer,
         homogeneous=homogeneous,
     )
-    return _fitted(observations, model, tolerance, Limits(threads, memory, time_limit), start)
+    mixture = None if components is None else (natural(components, "components"), seed_from(seed))
+    return _fitted(observations, model, tolerance, Limits(threads, memory, time_limit), start, mixture)
 
 
 def observe(
     data: Table, *, weights: Numbers | None = None, flip: str | None = None, **reading: Any
 ) -> _native.Observations:
-    return _native.Observations(read(data, extra=weights, **reading), numbers(weights, data, "weights"), flip)
+    return _native.Observations(
+        read(data, extra=weights, one_column=True, **reading), numbers(weights, data, "weights"), flip
+    )
 
 
 def _fitted(
@@ -75,8 +85,11 @@ def _fitted(
     tolerance: float | None,
     limits: Limits,
     start: Density | None = None,
+    mixture: tuple[int, int] | None = None,
 ) -> Density:
-    native = observations.fit(limits.resources(), model, tolerance, None if start is None else start._native)
+    native = observations.fit(
+        limits.resources(), model, tolerance, None if start is None else start._native, mixture
+    )
     density = Density(native, observations)
     if not density.converged:
         note(f"the fit {density.verdict}")
@@ -133,6 +146,32 @@ def mtp2_test(
     """
     resources, count = Limits(threads, memory, time_limit).resources(), natural(replicates, "replicates")
     return Mtp2Test(*observe(data, **reading).test(resources, count, seed_from(seed)))
+
+
+class LogConcavityTest(NamedTuple):
+    """The outcome of `log_concavity_test`. The statistic is the logarithm of the mean likelihood ratio."""
+
+    statistic: float
+    pvalue: float
+    splits: int
+
+
+def log_concavity_test(
+    data: Table,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    memory: Size | None = None,
+    time_limit: float | None = None,
+    **reading: Any,
+) -> LogConcavityTest:
+    """Tests whether the density of one or two variables is log-concave. A small p-value speaks against it.
+
+    This split likelihood ratio is valid at every sample size, and for rounded data. The other keywords are those of
+    `fit`; weights must be whole numbers.
+    """
+    resources = Limits(threads, memory, time_limit).resources()
+    return LogConcavityTest(*observe(data, **reading).test_log_concavity(resources, seed_from(seed)))
 
 
 def load_fit(path: Path) -> Density:

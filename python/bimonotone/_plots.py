@@ -55,12 +55,10 @@ def settings_of(style: Style, given: int) -> dict[str, Any]:
     }
 
 
-def draw_on(
-    ax: Axes | None, layers: dict[str, Any], ranges: list[list[float]], style: Style, is_smoothed: bool
-) -> Axes:
-    """`layers` has places in the unit square, which stands for the `ranges` of the two variables."""
+def draw_on(ax: Axes | None, layers: dict[str, Any], style: Style) -> Axes:
+    """`layers` has the shapes that the library laid out, in the data's units."""
     try:
-        from matplotlib import collections, patches
+        from matplotlib import collections, patches, path
     except ImportError as error:
         raise ImportError("plot needs matplotlib: pip install 'bimonotone[plot]'. draw does not") from error
     import numpy as np
@@ -69,26 +67,35 @@ def draw_on(
         from matplotlib import pyplot
 
         ax = pyplot.gca()
-    low, high = np.array(ranges).T
+    for is_logged, set_scale in zip(layers["is_logged"], (ax.set_xscale, ax.set_yscale), strict=True):
+        if is_logged:
+            set_scale("log")
 
-    def in_units(places: Any) -> Any:
-        return low + (high - low) * np.reshape(places, (-1, 2))
+    def spots(places: Any) -> Any:
+        return np.array(places, dtype=float).reshape(-1, 2)
 
-    for index, band in enumerate(layers["bands"]):
-        label = band["mass"] or f"≥ {band['label']}"
-        colour, edge = tuple(np.array(band["colour"]) / 255), "#20487c" if index else "none"
-        if band["polygon"]:
-            ax.add_patch(patches.Polygon(in_units(band["polygon"]), fc=colour, ec=edge, lw=0.6, label=label))
-    sides = list(in_units(layers["sides"]).reshape(-1, 2, 2))
+    for band in layers["bands"]:
+        look: dict[str, Any] = {
+            "label": band["mass"] or f"≥ {band['label']}",
+            "fc": tuple(np.array(band["colour"]) / 255),
+            "ec": "#20487c" if band["is_outlined"] else "none",
+            "lw": 0.6,
+        }
+        if len(band["rings"]) == 1:
+            ax.add_patch(patches.Polygon(spots(band["rings"]), **look))
+        elif band["rings"]:
+            rings = [path.Path(spots([*ring, ring[0]]), closed=True) for ring in band["rings"]]
+            ax.add_patch(patches.PathPatch(path.Path.make_compound_path(*rings), **look))
+    sides = list(spots(layers["sides"]).reshape(-1, 2, 2))
     ax.add_collection(collections.LineCollection(sides, colors="#606c78", linewidths=0.3))
     if layers["dots"]:
         places, radii = zip(*layers["dots"], strict=True)
-        x, y = in_units(places).T
+        x, y = spots(places).T
         ax.scatter(x, y, s=(2 * np.array(radii)) ** 2, c="#1a1a1a", linewidths=0, zorder=3)
     for curve in layers["curves"]:
         stroke = curve["stroke"]
         ax.plot(
-            *in_units(curve["spots"]).T,
+            *spots(curve["spots"]).T,
             color=tuple(np.array(stroke["colour"]) / 255),
             linewidth=stroke["width"],
             linestyle=(0, stroke["pattern"]) if stroke["pattern"] else "solid",
@@ -103,7 +110,7 @@ def draw_on(
     if layers["title"] is not None:
         ax.set_title(layers["title"], pad=14, parse_math=False)
     # A white margin would look like the end of the support.
-    if is_smoothed:
+    if not any(layers["is_padded"]):
         ax.margins(0)
     ax.autoscale_view()
     if "xlim" in style:

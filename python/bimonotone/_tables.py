@@ -39,7 +39,9 @@ def read(
     columns: Iterable[Any] | None = None,
     extra: Numbers | None = None,
     *,
-    likely: tuple[str, str] | None = None,
+    likely: tuple[str, ...] | None = None,
+    one_column: bool = False,
+    log: str | Iterable[str] = (),
     skip_missing: bool = False,
     decimal: Mark | None = None,
     header: bool = False,
@@ -49,14 +51,19 @@ def read(
     skip_footer: int = 0,
     homogeneous: Weight | None = None,
 ) -> _native.Data:
-    """`extra` is only read here if it names a column; see `numbers`."""
+    """`extra` is only read here if it names a column; see `numbers`. `one_column` allows a single variable."""
     if not isinstance(sheet, str | None):
         raise InputError("give a sheet by its name, or by its number from 1 as a string, as in '2'")
+    if one_column and _is_flat(table):
+        name = getattr(table, "name", None)
+        table = {name if isinstance(name, str) and name else "x": table}
     named = named_columns(table)
     settings = {
-        "columns": None if columns is None else _chosen(columns, named or {}),
+        "columns": None if columns is None else _chosen(columns, named or {}, one_column),
         "extra": extra if _names_a_column(extra, table) else None,
         "likely": likely,
+        "one_column": one_column,
+        "logged": _variables(log),
         "skip_missing": skip_missing,
         "decimal": decimal,
         "header": header,
@@ -93,10 +100,29 @@ def _names_a_column(values: Numbers | None, table: Table) -> bool:
     return values in (named_columns(table) or {}) or _native.Data.names_a_column(values)
 
 
-def _chosen(columns: Iterable[Any], named: dict[Any, Any]) -> tuple[str, ...]:
-    chosen = list(columns)
-    if isinstance(columns, str) or len(chosen) != 2:
-        raise InputError("columns must be two names, as in ('height', 'weight')")
+def _is_flat(table: Any) -> bool:
+    """Whether it is one column of values, and not rows."""
+    if hasattr(table, "ndim"):
+        return bool(table.ndim == 1 and named_columns(table) is None and not _is_row(next(iter(table), None)))
+    is_column = isinstance(table, Sequence) or hasattr(table, "to_list") or hasattr(table, "to_pylist")
+    return is_column and _is_sequence(table) and named_columns(table) is None and not any(map(_is_row, table))
+
+
+def _is_row(value: Any) -> bool:
+    return not isinstance(value, int | float) and (_is_sequence(value) or isinstance(value, Mapping))
+
+
+def _variables(names: str | Iterable[str]) -> list[str]:
+    found = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if not all(isinstance(name, str) for name in found):
+        raise InputError("log takes the names of variables, as in 'x' or ('x', 'y')")
+    return found
+
+
+def _chosen(columns: Iterable[Any], named: dict[Any, Any], one_column: bool) -> tuple[str, ...]:
+    chosen = [columns] if isinstance(columns, str) else list(columns)
+    if len(chosen) != 2 and not (one_column and len(chosen) == 1):
+        raise InputError("columns must be two names, as in ('height', 'weight')" + one_column * ", or one")
     # Python counts from 0 and the program from 1, so a bare number could mean either.
     if not all(isinstance(column, str) or column in named for column in chosen):
         raise InputError(

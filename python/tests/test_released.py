@@ -38,7 +38,8 @@ def describe_function(name, function):
 
 def describe_class(name, kind):
     for base in kind.__mro__[1:]:
-        yield f"{name} is a subclass of {base.__name__}"
+        if not base.__name__.startswith("_"):
+            yield f"{name} is a subclass of {base.__name__}"
     if dataclasses.is_dataclass(kind):
         yield from describe_function(name, kind)
         yield from (f"{name}.{field.name} returns {field.type}" for field in dataclasses.fields(kind))

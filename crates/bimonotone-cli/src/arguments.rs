@@ -7,8 +7,8 @@ use std::{
 };
 
 use bimonotone::{
-    Axis, BoxFamily, BoxGrid, Configuration, Data, Decimal, Event, Family, Flags, Homogeneous, Method,
-    Observations, Options, Orbits, Reader, Shard, Tent,
+    Axis, BoxFamily, BoxGrid, Configuration, Data, Dataset, Decimal, Event, Family, Flags, Homogeneous,
+    Method, Options, Orbits, Reader, Shard, Tent,
 };
 use clap::{Args, ValueEnum};
 use serde_json::json;
@@ -83,9 +83,9 @@ impl InputArgs {
 
 #[derive(Args)]
 pub struct FileArgs {
-    /// The columns of x and y, by name or by number from 1, as in height,weight or 2,3
+    /// The columns of x and y, by name or by number from 1, as in height,weight or 2,3; for a fit of one variable, one
     #[arg(long, value_name = "X,Y", value_parser = parse_columns, help_heading = "Input")]
-    columns: Option<[String; 2]>,
+    columns: Option<Columns>,
     /// The decimal mark, where a file leaves it in doubt
     #[arg(long, value_enum, value_name = "MARK", help_heading = "Input")]
     decimal: Option<DecimalArg>,
@@ -107,6 +107,12 @@ pub struct FileArgs {
     /// The sheet of a workbook, the file in a zip archive, or VERTICES in a polymake object, by name or by number from 1
     #[arg(long, help_heading = "Input")]
     sheet: Option<String>,
+}
+
+#[derive(Clone)]
+struct Columns {
+    x: String,
+    y: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -134,9 +140,11 @@ impl FileArgs {
             Some(WeightArg::Last) => reader.homogeneous(Homogeneous::Last),
             None => reader,
         };
-        if let Some([x, y]) = &self.columns {
-            reader = reader.columns(x, y);
-        }
+        reader = match &self.columns {
+            Some(Columns { x, y: Some(y) }) => reader.columns(x, y),
+            Some(Columns { x, y: None }) => reader.column(x),
+            None => reader,
+        };
         if let Some(sheet) = &self.sheet {
             reader = reader.sheet(sheet);
         }
@@ -174,7 +182,7 @@ pub fn seed_or_new(seed: Option<u64>) -> u64 {
     })
 }
 
-/// Two columns of data, as a fit reads them.
+/// One or two columns of data, as a fit reads them.
 #[derive(Args)]
 pub struct DataArgs {
     /// A file, - for standard input, or an inline list
@@ -188,13 +196,17 @@ pub struct DataArgs {
     /// Apply the model to the negative of one variable, to fit a negative dependence: x, y or its name
     #[arg(long, value_name = "AXIS")]
     flip: Option<String>,
+    /// Apply the model to the logarithms of these variables: x, y or their names. Answers are in the data's own units
+    #[arg(long, value_name = "AXES", value_delimiter = ',')]
+    log: Vec<String>,
     #[command(flatten)]
     file: FileArgs,
 }
 
 impl DataArgs {
-    pub fn read(&self) -> Outcome<Observations> {
-        let reader = self.file.reader().skip_missing(self.skip_missing);
+    pub fn read(&self) -> Outcome<Dataset> {
+        let reader = self.file.reader().skip_missing(self.skip_missing).allow_one_column(true);
+        let reader = self.log.iter().fold(reader, |reader, variable| reader.logged(variable));
         let (data, weights) = match &self.weights {
             Some(weights) => {
                 reader.data_with_numbers(&self.data, weights).map(|read| (read.0, Some(read.1)))?
@@ -202,12 +214,9 @@ impl DataArgs {
             None => (reader.data(&self.data)?, None),
         };
         let weights = weights.filter(|_| data.extra.is_none());
-        let mut observations = data.observations(weights)?;
-        if let Some(name) = &self.flip {
-            let axis = Axis::named(name, observations.names())?;
-            observations = observations.flipped(axis);
-        }
-        Ok(observations)
+        let dataset = data.dataset(weights)?;
+        let flip = self.flip.as_ref().map(|name| Axis::named_among(name, &dataset.names())).transpose()?;
+        Ok(flip.into_iter().fold(dataset, Dataset::flipped))
     }
 }
 
@@ -442,9 +451,10 @@ pub fn parse_shard(text: &str) -> Result<Shard, String> {
     Shard::new(index, of).map_err(|error| error.to_string())
 }
 
-fn parse_columns(text: &str) -> Result<[String; 2], String> {
+fn parse_columns(text: &str) -> Result<Columns, String> {
     match text.split(',').collect::<Vec<_>>()[..] {
-        [x, y] => Ok([x.into(), y.into()]),
+        [x] => Ok(Columns { x: x.into(), y: None }),
+        [x, y] => Ok(Columns { x: x.into(), y: Some(y.into()) }),
         _ => Err(
             "expected two columns with a comma between them; give a name that holds a comma by its number"
                 .into(),

@@ -1,6 +1,6 @@
 //! The flags for a picture of a density.
 
-use bimonotone::{Axis, Observations, Plot};
+use bimonotone::{Axis, Dataset, Plot};
 use clap::Args;
 
 use crate::Outcome;
@@ -50,8 +50,8 @@ pub struct PlotArgs {
 }
 
 impl PlotArgs {
-    /// `names` are those of the two variables.
-    pub fn plot(&self, names: [&str; 2], data: Option<&Observations>) -> Outcome<Plot> {
+    /// `names` are those of the variables.
+    pub fn plot(&self, names: &[&str], data: Option<&Dataset>) -> Outcome<Plot> {
         let mut plot = Plot::default().quantiles(axis(self.given.as_deref(), names)?, &self.quantiles);
         if !self.masses.is_empty() {
             plot = plot.masses(&self.masses);
@@ -63,7 +63,7 @@ impl PlotArgs {
         if self.cells || self.no_cells {
             plot = plot.cells(self.cells);
         }
-        plot = data.filter(|_| !self.no_dots).into_iter().fold(plot, Plot::data);
+        plot = data.filter(|_| !self.no_dots).into_iter().fold(plot, Plot::dataset);
         plot = self.title.as_deref().into_iter().fold(plot, Plot::title);
         for (axis, label, limits) in [(Axis::X, &self.xlabel, self.xlim), (Axis::Y, &self.ylabel, self.ylim)]
         {
@@ -76,8 +76,8 @@ impl PlotArgs {
 }
 
 /// The variable of this name, or without one the first.
-pub fn axis(name: Option<&str>, names: [&str; 2]) -> Outcome<Axis> {
-    Ok(name.map_or(Ok(Axis::X), |name| Axis::named(name, names))?)
+pub fn axis(name: Option<&str>, names: &[&str]) -> Outcome<Axis> {
+    Ok(name.map_or(Ok(Axis::X), |name| Axis::named_among(name, names))?)
 }
 
 fn parse_limits(text: &str) -> Result<[f64; 2], String> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bimonotone::{Axis, PictureFormat, Plot};
+use bimonotone::{Axis, Dataset, Estimate, Mixture, PictureFormat, Plot};
 use pyo3::{prelude::*, types::PyBytes};
 
 use crate::{
@@ -15,7 +15,6 @@ use crate::{
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Observations>()?;
     module.add_class::<Permutations>()?;
-    module.add_class::<Smoothed>()?;
     module.add_class::<Density>()
 }
 
@@ -24,26 +23,24 @@ fn packed<'py>(py: Python<'py>, values: impl Iterator<Item = f64> + Send) -> Bou
     PyBytes::new(py, &py.detach(|| values.flat_map(f64::to_ne_bytes).collect::<Vec<u8>>()))
 }
 
-/// Maps each row of N packed doubles.
-fn mapped<'py, const N: usize>(
+/// Maps each row of so many packed doubles to some doubles.
+fn mapped<'py, I: IntoIterator<Item = f64, IntoIter: Send>>(
     py: Python<'py>,
     rows: &[u8],
-    map: impl Fn([f64; N]) -> f64 + Send,
+    width: usize,
+    map: impl Fn(&[f64]) -> I + Send,
 ) -> Bound<'py, PyBytes> {
-    packed(
-        py,
-        rows.as_chunks::<8>().0.as_chunks::<N>().0.iter().map(move |row| map(row.map(f64::from_ne_bytes))),
-    )
+    let values: Vec<f64> = rows.as_chunks::<8>().0.iter().copied().map(f64::from_ne_bytes).collect();
+    packed(py, values.chunks_exact(width).flat_map(map))
 }
 
 fn draws<'py>(
     py: Python<'py>,
     size: usize,
-    points: impl Iterator<Item = [f64; 2]> + Send,
+    mut values: impl Iterator<Item = f64> + Send,
 ) -> PyResult<Bound<'py, PyBytes>> {
     // Python allocates, so that too large a request is a MemoryError.
-    let mut values = points.flatten();
-    PyBytes::new_with(py, size.saturating_mul(16).min(isize::MAX as usize), |bytes| {
+    PyBytes::new_with(py, size.saturating_mul(size_of::<f64>()).min(isize::MAX as usize), |bytes| {
         for block in bytes.chunks_mut(1 << 20) {
             py.detach(|| {
                 block
@@ -72,7 +69,7 @@ fn is_for_a_viewer(path: &Path) -> bool {
 }
 
 #[pyclass(frozen, module = "bimonotone._native")]
-pub struct Observations(bimonotone::Observations);
+pub struct Observations(Dataset);
 
 #[pymethods]
 impl Observations {
@@ -81,9 +78,9 @@ impl Observations {
         let weights = weights.map(|weights| data.numbers(py, weights, "weight")).transpose()?;
         let rows = data.rows.clone();
         run(py, move |_| {
-            let found = rows.observations(weights)?;
-            let flip = flip.map(|name| Axis::named(&name, found.names())).transpose()?;
-            Ok(Self(flip.into_iter().fold(found, bimonotone::Observations::flipped)))
+            let found = rows.dataset(weights)?;
+            let flip = flip.map(|name| Axis::named_among(&name, &found.names())).transpose()?;
+            Ok(Self(flip.into_iter().fold(found, Dataset::flipped)))
         })
     }
 
@@ -96,19 +93,36 @@ impl Observations {
     ) -> PyResult<(f64, f64, usize)> {
         let observations = self.0.clone();
         let test = Job::new(Some(resources))
-            .run(py, move |options| observations.test(replicates, seed, &options))?;
+            .run(py, move |options| observations.observations()?.test(replicates, seed, &options))?;
         Ok((test.statistic, test.p_value, test.replicates))
     }
 
-    /// Each distinct point with its weight, exactly.
-    fn rows(&self) -> Vec<(String, String, String)> {
-        self.0.points().map(|([x, y], weight)| (x.to_string(), y.to_string(), weight.to_string())).collect()
+    fn test_log_concavity(
+        &self,
+        py: Python<'_>,
+        resources: &Resources,
+        seed: u64,
+    ) -> PyResult<(f64, f64, usize)> {
+        let data = self.0.clone();
+        let test =
+            Job::new(Some(resources)).run(py, move |options| data.test_log_concavity(seed, &options))?;
+        Ok((test.statistic, test.p_value, test.replicates))
     }
 
-    fn names(&self) -> [&str; 2] {
+    /// Each distinct pair with its weight, exactly, after any logarithms.
+    fn rows(&self) -> PyResult<Vec<(String, String, String)>> {
+        let pairs = self.0.observations().map_err(exception)?;
+        Ok(pairs
+            .points()
+            .map(|([x, y], weight)| (x.to_string(), y.to_string(), weight.to_string()))
+            .collect())
+    }
+
+    fn names(&self) -> Vec<&str> {
         self.0.names()
     }
 
+    /// `mixture` has the number of components and the seed.
     fn fit(
         &self,
         py: Python<'_>,
@@ -116,39 +130,42 @@ impl Observations {
         model: String,
         tolerance: Option<f64>,
         start: Option<&Density>,
+        mixture: Option<(usize, u64)>,
     ) -> PyResult<Density> {
-        let (observations, start) = (self.0.clone(), start.map(|start| start.0.clone()));
+        let (data, start) = (self.0.clone(), start.map(|start| start.0.clone()));
         Job::new(Some(resources)).run(py, move |options| {
-            let observations =
-                tolerance.into_iter().try_fold(observations, bimonotone::Observations::tolerance)?;
-            match start {
-                Some(start) => observations.fit_from(&start, model.parse()?, &options).map(Density),
-                None => observations.fit(model.parse()?, &options).map(Density),
-            }
+            let (data, model) = (tolerance.into_iter().try_fold(data, Dataset::tolerance)?, model.parse()?);
+            let fit = match (mixture, start) {
+                (Some((count, seed)), _) => data.fit_mixture(model, Mixture::of(count).seed(seed), &options),
+                (None, Some(start)) => data.fit_from(&start, model, &options),
+                (None, None) => data.fit(model, &options),
+            };
+            fit.map(Density)
         })
     }
 }
 
 #[pyclass(frozen, module = "bimonotone._native")]
-pub struct Density(bimonotone::Density);
+pub struct Density(Estimate);
 
 #[pymethods]
 impl Density {
     #[new]
     fn new(json: &str) -> PyResult<Self> {
-        bimonotone::Density::from_json(json).map(Self).map_err(exception)
+        Estimate::from_json(json).map(Self).map_err(exception)
     }
 
     #[staticmethod]
     fn load(path: &str) -> PyResult<Self> {
-        bimonotone::Density::load(path).map(Self).map_err(exception)
+        Estimate::load(path).map(Self).map_err(exception)
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf, data: Option<&Observations>) -> PyResult<()> {
         match PictureFormat::of_path(&path) {
             Ok(_) => {
-                let (density, data) = (self.0.clone(), data.map(|data| data.0.clone()));
-                Picture::draw(py, move || density.picture(data.as_ref()))?.save(py, path)
+                let (density, plot) =
+                    (self.0.clone(), data.iter().fold(Plot::default(), |plot, data| plot.dataset(&data.0)));
+                Picture::try_draw(py, move || density.plot(&plot))?.save(py, path)
             }
             Err(error) if is_for_a_viewer(&path) => {
                 Err(InputError::new_err(format!("{error}, and that of a saved fit in .json")))
@@ -158,11 +175,11 @@ impl Density {
     }
 
     fn axis(&self, name: &str) -> PyResult<usize> {
-        Ok(Axis::named(name, self.0.names()).map_err(exception)? as usize)
+        Ok(Axis::named_among(name, &self.0.names()).map_err(exception)? as usize)
     }
 
-    fn columns_among(&self, names: Vec<String>) -> Option<(usize, usize)> {
-        self.0.columns_among(&names).map(Into::into)
+    fn columns_among(&self, names: Vec<String>) -> Option<Vec<usize>> {
+        self.0.columns_among(&names)
     }
 
     fn json(&self) -> String {
@@ -170,69 +187,91 @@ impl Density {
     }
 
     fn verdict(&self) -> String {
-        in_keywords(&self.0.report().verdict_message())
+        in_keywords(&self.0.verdict())
     }
 
-    fn subdivision(&self) -> Subdivision {
-        Subdivision(self.0.subdivision().clone())
+    fn subdivision(&self) -> Option<Subdivision> {
+        self.0.density().map(|density| Subdivision(density.subdivision().clone()))
     }
 
-    fn range(&self, along: usize) -> [f64; 2] {
-        self.0.range(axis(along))
+    fn components(&self) -> Vec<Self> {
+        self.0.components().into_iter().map(Self).collect()
+    }
+
+    fn smoothed(&self) -> PyResult<Self> {
+        self.0.smoothed().map(Self).map_err(exception)
+    }
+
+    fn doubt(&self) -> Option<String> {
+        self.0.doubt()
+    }
+
+    fn mean(&self) -> Vec<f64> {
+        self.0.mean()
+    }
+
+    fn covariance(&self) -> Vec<Vec<f64>> {
+        self.0.covariance()
     }
 
     fn log_pdf<'py>(&self, py: Python<'py>, points: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, points, |point| self.0.log_pdf(point))
+        mapped(py, points, self.0.names().len(), |point| [self.0.log_pdf(point)])
     }
 
     fn cdf<'py>(&self, py: Python<'py>, points: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, points, |point| self.0.cdf(point))
+        mapped(py, points, self.0.names().len(), |point| [self.0.cdf(point)])
+    }
+
+    fn memberships<'py>(&self, py: Python<'py>, points: &[u8]) -> Bound<'py, PyBytes> {
+        mapped(py, points, self.0.names().len(), |point| self.0.memberships(point))
+    }
+
+    /// It is −1 where the density is 0.
+    fn classify<'py>(&self, py: Python<'py>, points: &[u8]) -> Bound<'py, PyBytes> {
+        mapped(py, points, self.0.names().len(), |point| {
+            [self.0.classify(point).map_or(-1.0, |number| number as f64)]
+        })
     }
 
     fn marginal<'py>(&self, py: Python<'py>, along: usize, values: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, values, |[value]| self.0.marginal(axis(along), value))
+        mapped(py, values, 1, |value| [self.0.marginal(axis(along), value[0])])
     }
 
     fn marginal_cdf<'py>(&self, py: Python<'py>, along: usize, values: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, values, |[value]| self.0.marginal_cdf(axis(along), value))
+        mapped(py, values, 1, |value| [self.0.marginal_cdf(axis(along), value[0])])
     }
 
     /// As in SciPy, a level that is no probability gives NaN.
     fn marginal_quantile<'py>(&self, py: Python<'py>, along: usize, levels: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, levels, |[level]| self.0.marginal_quantile(axis(along), level).unwrap_or(f64::NAN))
+        mapped(py, levels, 1, |level| [self.0.marginal_quantile(axis(along), level[0]).unwrap_or(f64::NAN)])
     }
 
     fn conditional_pdf<'py>(&self, py: Python<'py>, given: usize, points: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, points, |point| self.0.conditional_pdf(axis(given), point))
+        mapped(py, points, 2, |point| [self.0.conditional_pdf(axis(given), [point[0], point[1]])])
     }
 
+    /// Each pair has a level, and the given value.
     fn conditional_quantile<'py>(&self, py: Python<'py>, given: usize, pairs: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, pairs, |[level, value]| {
-            self.0.conditional_quantile(axis(given), value, level).unwrap_or(f64::NAN)
+        mapped(py, pairs, 2, |pair| {
+            self.0.conditional_quantiles(axis(given), pair[1], &pair[..1]).unwrap_or(vec![f64::NAN])
         })
     }
 
-    fn region(&self, mass: f64) -> PyResult<(f64, f64, Vec<[f64; 2]>)> {
-        let region = self.0.region(mass).map_err(exception)?;
-        Ok((region.mass, region.threshold, region.polygon))
+    /// Its boundaries are polygons, or for one variable a single list of the ends of its intervals.
+    fn region(&self, py: Python<'_>, mass: f64) -> PyResult<(f64, f64, Vec<Vec<[f64; 2]>>)> {
+        let density = self.0.clone();
+        let region = run(py, move |_| density.region(mass))?;
+        let boundaries = if region.intervals.is_empty() { region.polygons } else { vec![region.intervals] };
+        Ok((region.mass, region.threshold, boundaries))
     }
 
     fn samples<'py>(&self, py: Python<'py>, size: usize, seed: u64) -> PyResult<Bound<'py, PyBytes>> {
-        draws(py, size, self.0.samples(seed))
+        draws(py, size.saturating_mul(self.0.names().len()), self.0.samples(seed).flatten())
     }
 
-    fn draw(
-        &self,
-        py: Python<'_>,
-        data: Option<&Observations>,
-        settings: PlotSettings,
-        smooth: bool,
-    ) -> PyResult<Picture> {
+    fn draw(&self, py: Python<'_>, data: Option<&Observations>, settings: PlotSettings) -> PyResult<Picture> {
         let (density, plot) = (self.0.clone(), settings.plot(data));
-        Picture::try_draw(
-            py,
-            move || if smooth { density.smoothed()?.plot(&plot) } else { density.plot(&plot) },
-        )
+        Picture::try_draw(py, move || density.plot(&plot))
     }
 
     fn layers(
@@ -240,15 +279,14 @@ impl Density {
         py: Python<'_>,
         data: Option<&Observations>,
         settings: PlotSettings,
-        smooth: bool,
     ) -> PyResult<String> {
         let (density, plot) = (self.0.clone(), settings.plot(data));
-        run(py, move |_| density.layers_json(&plot, smooth.then(|| density.smoothed()).transpose()?.as_ref()))
+        run(py, move |_| density.layers_json(&plot))
     }
 
     fn draw_tent(&self, py: Python<'_>) -> PyResult<Picture> {
         let density = self.0.clone();
-        Picture::draw(py, move || density.tent_picture())
+        Picture::try_draw(py, move || density.tent_picture())
     }
 }
 
@@ -273,7 +311,7 @@ impl PlotSettings {
         plot = self.levels.as_deref().into_iter().fold(plot, Plot::levels);
         plot = self.cells.into_iter().fold(plot, Plot::cells);
         plot = self.title.as_deref().into_iter().fold(plot, Plot::title);
-        plot = data.map(|data| &data.0).into_iter().fold(plot, Plot::data);
+        plot = data.map(|data| &data.0).into_iter().fold(plot, Plot::dataset);
         for along in 0..2 {
             plot = self.labels[along].iter().fold(plot, |plot, label| plot.label(axis(along), label));
             plot = self.limits[along]
@@ -281,37 +319,6 @@ impl PlotSettings {
                 .fold(plot, |plot, [low, high]| plot.limits(axis(along), low, high));
         }
         plot.quantiles(axis(self.given), &self.quantiles)
-    }
-}
-
-#[pyclass(frozen, module = "bimonotone._native")]
-pub struct Smoothed(bimonotone::Smoothed);
-
-#[pymethods]
-impl Smoothed {
-    #[new]
-    fn new(density: &Density) -> PyResult<Self> {
-        density.0.smoothed().map(Self).map_err(exception)
-    }
-
-    fn covariance(&self) -> [[f64; 2]; 2] {
-        self.0.covariance()
-    }
-
-    fn doubt(&self) -> Option<String> {
-        self.0.doubt()
-    }
-
-    fn log_pdf<'py>(&self, py: Python<'py>, points: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, points, |point| self.0.log_pdf(point))
-    }
-
-    fn marginal<'py>(&self, py: Python<'py>, along: usize, values: &[u8]) -> Bound<'py, PyBytes> {
-        mapped(py, values, |[value]| self.0.marginal(axis(along), value))
-    }
-
-    fn samples<'py>(&self, py: Python<'py>, size: usize, seed: u64) -> PyResult<Bound<'py, PyBytes>> {
-        draws(py, size, self.0.samples(seed))
     }
 }
 
@@ -323,7 +330,8 @@ pub struct Permutations(bimonotone::Permutations);
 impl Permutations {
     #[new]
     fn new(data: &Observations, replicates: usize, seed: u64) -> PyResult<Self> {
-        bimonotone::Permutations::new(&data.0, replicates, seed).map(Self).map_err(exception)
+        let pairs = data.0.observations().map_err(exception)?;
+        bimonotone::Permutations::new(&pairs, replicates, seed).map(Self).map_err(exception)
     }
 
     fn statistic(&self, py: Python<'_>, resources: &Resources) -> PyResult<f64> {

@@ -14,8 +14,10 @@ use crate::{
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Settings {
-    columns: Option<(String, String)>,
-    likely: Option<(String, String)>,
+    columns: Option<Vec<String>>,
+    likely: Option<Vec<String>>,
+    one_column: bool,
+    logged: Vec<String>,
     extra: Option<String>,
     decimal: Option<String>,
     homogeneous: Option<String>,
@@ -30,8 +32,18 @@ struct Settings {
 impl Settings {
     fn reader(&self) -> PyResult<Reader> {
         let mut reader = Reader::default().header(self.header).skip_missing(self.skip_missing);
-        reader = self.columns.iter().fold(reader, |reader, (x, y)| reader.columns(x, y));
-        reader = self.likely.iter().fold(reader, |reader, (x, y)| reader.likely_columns(x, y));
+        reader = match self.columns.as_deref() {
+            Some([x]) => reader.column(x),
+            Some([x, y]) => reader.columns(x, y),
+            _ => reader,
+        };
+        if let Some(names) = &self.likely {
+            reader = reader.for_variables(&names.iter().map(String::as_str).collect::<Vec<_>>());
+        }
+        reader = self
+            .logged
+            .iter()
+            .fold(reader.allow_one_column(self.one_column), |reader, name| reader.logged(name));
         reader = self.extra.iter().fold(reader, |reader, column| reader.extra_column(column));
         reader = self.sheet.iter().fold(reader, |reader, sheet| reader.sheet(sheet));
         reader = reader.keep_rows(self.keep_rows).skip_lines(self.skip_lines).skip_footer(self.skip_footer);

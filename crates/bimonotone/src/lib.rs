@@ -3,6 +3,7 @@
 //! A subdivision cuts the hull of a [`Configuration`] into convex cells. It is *bimonotone* when no side has a
 //! negative slope. A [`Family`] counts, lists, indexes and samples the [`Subdivision`]s that some [`Flags`] keep.
 //! A [`Tent`] induces a regular one, and [`Observations`] are fitted by a [`Density`], the exponential of a tent.
+//! A [`Dataset`] gives an [`Estimate`], which may also be of one variable, of logarithms, or a mixture.
 //! [`Reader`] reads points from files, and [`Sheet`] draws subdivisions. A [`BoxFamily`] counts and lists in three
 //! and four dimensions. The folder `examples` has whole programs.
 //!
@@ -46,7 +47,10 @@ mod runtime;
 
 pub use files::{CellFormat, Cells, CellsReader, Data, Decimal, Entry, Homogeneous, Reader};
 #[cfg(feature = "fit")]
-pub use fit::{Axis, Density, FitReport, Model, Observations, Permutations, Region, Smoothed, Stop, Test};
+pub use fit::{
+    Axis, Dataset, Density, Estimate, FitReport, Mixture, Model, Observations, Permutations, Region, Regions,
+    Smoothed, Stop, Test,
+};
 pub use geometry::{
     Configuration, Count, Fault, Flags, Number, Point, Side, Subdivision,
     regular::{Cone, Regularity},

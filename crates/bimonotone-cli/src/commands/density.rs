@@ -1,6 +1,6 @@
 use std::{io::Write, path::PathBuf};
 
-use bimonotone::{Axis, Density, Number, Reader, Smoothed};
+use bimonotone::{Axis, Estimate, Number, Reader};
 use clap::Subcommand;
 use serde_json::{Map, Value, json};
 
@@ -20,6 +20,7 @@ Examples:
   bimonotone density region cars.json --mass 0.9
   bimonotone density sample cars.json -n 100 --seed 1
   bimonotone density marginal cars.json --axis y
+  bimonotone density classify geyser.json faithful.csv
   bimonotone density draw cars.json --data cars.csv -o cars.svg")]
 pub struct Arguments {
     #[command(subcommand)]
@@ -33,6 +34,8 @@ struct Common {
     /// Print one JSON object a line, in place of CSV
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    smoothing: Smoothing,
 }
 
 #[derive(clap::Args)]
@@ -63,8 +66,6 @@ enum Action {
         points: String,
         #[command(flatten)]
         file: FileArgs,
-        #[command(flatten)]
-        smoothing: Smoothing,
     },
     /// The probability that X ≤ x and Y ≤ y, at some points
     Cdf {
@@ -75,7 +76,16 @@ enum Action {
         #[command(flatten)]
         file: FileArgs,
     },
-    /// Quantiles of one variable, given the other
+    /// For a mixture, the likeliest component at some points, counted from 0, and the probability of each
+    Classify {
+        #[command(flatten)]
+        common: Common,
+        /// A file, - for standard input, or an inline list
+        points: String,
+        #[command(flatten)]
+        file: FileArgs,
+    },
+    /// Quantiles of one variable, given the other if there is one
     Quantiles {
         #[command(flatten)]
         common: Common,
@@ -105,8 +115,6 @@ enum Action {
         common: Common,
         #[command(flatten)]
         draws: SampleArgs,
-        #[command(flatten)]
-        smoothing: Smoothing,
     },
     /// The marginal density of one variable
     Marginal {
@@ -117,10 +125,8 @@ enum Action {
         axis: Option<String>,
         #[command(flatten)]
         places: Places,
-        #[command(flatten)]
-        smoothing: Smoothing,
         /// Print its distribution function, not its density
-        #[arg(long, conflicts_with = "smooth")]
+        #[arg(long)]
         cdf: bool,
     },
     /// Filled contours with the cells, or the log-density in three dimensions
@@ -148,126 +154,102 @@ enum Action {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         match self.action {
-            Action::Evaluate { common, points, file, smoothing } => {
-                let (density, smoothed) = smoothing.load(&common.fit)?;
-                let log_pdf = |point| {
-                    smoothed
-                        .as_ref()
-                        .map_or_else(|| density.log_pdf(point), |smoothed| smoothed.log_pdf(point))
+            Action::Evaluate { common, points, file } => {
+                let fit = common.load()?;
+                let answers = |point: &[f64]| {
+                    let log = fit.log_pdf(point);
+                    vec![log.exp(), log]
                 };
-                let rows = read_points(&file, &density, &points)?.map(|[x, y]| (x, y, log_pdf([x, y])));
-                common.write(
+                common.write_at(
                     out,
-                    ["x", "y", "density", "log_density"],
-                    rows.map(|(x, y, log)| [x, y, log.exp(), log]),
+                    &read_points(&file, &fit, &points)?,
+                    &fit,
+                    &["density", "log_density"],
+                    answers,
                 )
             }
             Action::Cdf { common, points, file } => {
-                let density = load(&common.fit)?;
-                let rows = read_points(&file, &density, &points)?.map(|[x, y]| [x, y, density.cdf([x, y])]);
-                common.write(out, ["x", "y", "cdf"], rows)
+                let fit = common.load()?;
+                common.write_at(out, &read_points(&file, &fit, &points)?, &fit, &["cdf"], |point| {
+                    vec![fit.cdf(point)]
+                })
             }
-            Action::Quantiles { common, levels, marginal: Some(name), .. } => {
-                let density = load(&common.fit)?;
-                let axis = Axis::named(&name, density.names())?;
-                let rows =
-                    levels.into_iter().map(|level| Ok([level, density.marginal_quantile(axis, level)?]));
-                common.write(
-                    out,
-                    ["level", LETTERS[axis as usize]],
-                    rows.collect::<Outcome<Vec<_>>>()?.into_iter(),
-                )
+            Action::Classify { common, points, file } => {
+                let fit = common.load()?;
+                common.classify(out, &read_points(&file, &fit, &points)?, &fit)
             }
-            Action::Quantiles { common, given, levels, places, .. } => {
-                let density = load(&common.fit)?;
-                let given = axis(given.as_deref(), density.names())?;
-                let pairs = places
-                    .over(density.range(given))?
-                    .flat_map(|at| levels.iter().map(move |&level| (at, level)));
-                let rows =
-                    pairs.map(|(at, level)| Ok([at, level, density.conditional_quantile(given, at, level)?]));
-                let rows: Vec<[f64; 3]> = rows.collect::<Outcome<_>>()?;
-                if let Some([at, ..]) = rows.iter().find(|row| row[2].is_nan()) {
-                    let [low, high] = density.range(given);
-                    console::note(&format!(
-                        "the fit reaches from {low} to {high}, so at {at} its quantiles are NaN"
-                    ));
+            Action::Quantiles { common, given, levels, places, marginal } => {
+                let fit = common.load()?;
+                if marginal.is_none() && (fit.names().len() == 2 || given.is_some() || places.at.is_some()) {
+                    return common.conditional_quantiles(
+                        out,
+                        &fit,
+                        axis(given.as_deref(), &fit.names())?,
+                        &levels,
+                        &places,
+                    );
                 }
-                common.write(
-                    out,
-                    [LETTERS[given as usize], "level", LETTERS[1 - given as usize]],
-                    rows.into_iter(),
-                )
+                let axis = axis(marginal.as_deref(), &fit.names())?;
+                let rows =
+                    levels.into_iter().map(|level| Ok(vec![level, fit.marginal_quantile(axis, level)?]));
+                common.write(out, &["level", LETTERS[axis as usize]], rows.collect::<Outcome<Vec<_>>>()?)
             }
             Action::Region { common, mass } => {
-                let region = load(&common.fit)?.region(mass)?;
-                Ok(writeln!(
-                    out,
-                    "{}",
-                    json!({"mass": region.mass, "threshold": region.threshold, "polygon": region.polygon})
-                )?)
+                let fit = common.load()?;
+                let region = fit.region(mass)?;
+                let mut answer = json!({"mass": region.mass, "threshold": region.threshold});
+                match &region.polygons[..] {
+                    _ if fit.names().len() == 1 => answer["intervals"] = json!(region.intervals),
+                    [polygon] if !fit.is_mixture() => answer["polygon"] = json!(polygon),
+                    polygons => answer["polygons"] = json!(polygons),
+                }
+                Ok(writeln!(out, "{answer}")?)
             }
-            Action::Sample { common, draws, smoothing } => match smoothing.load(&common.fit)? {
-                (density, None) => {
-                    common.write(out, LETTERS, density.samples(draws.seed()).take(draws.number))
-                }
-                (_, Some(smoothed)) => {
-                    common.write(out, LETTERS, smoothed.samples(draws.seed()).take(draws.number))
-                }
-            },
-            Action::Marginal { common, axis: name, places, smoothing, cdf } => {
-                let (density, smoothed) = smoothing.load(&common.fit)?;
-                let axis = axis(name.as_deref(), density.names())?;
-                let places = places
-                    .over(smoothed.as_ref().map_or(density.range(axis), |smoothed| smoothed.range(axis)))?;
-                let value = |at: f64| match &smoothed {
-                    Some(smoothed) => smoothed.marginal(axis, at),
-                    None if cdf => density.marginal_cdf(axis, at),
-                    None => density.marginal(axis, at),
-                };
+            Action::Sample { common, draws } => {
+                let fit = common.load()?;
+                common.write(out, &LETTERS[..fit.names().len()], fit.samples(draws.seed()).take(draws.number))
+            }
+            Action::Marginal { common, axis: name, places, cdf } => {
+                let fit = common.load()?;
+                let axis = axis(name.as_deref(), &fit.names())?;
+                let row =
+                    |at: f64| vec![at, if cdf { fit.marginal_cdf(axis, at) } else { fit.marginal(axis, at) }];
                 let names = [LETTERS[axis as usize], if cdf { "cdf" } else { "density" }];
-                common.write(out, names, places.map(|at| [at, value(at)]))
+                common.write(out, &names, places.over(fit.range(axis))?.map(row))
             }
             Action::Draw { fit, output, data, tent, smoothing, file, plot } => {
                 outputs::check(output.iter().chain(&tent), &[Some(&fit), data.as_deref()])?;
-                let (density, smoothed) = smoothing.load(&fit)?;
-                let read =
-                    |data: String| reader(&file, &density).skip_missing(true).data(&data)?.observations(None);
-                let plot = plot.plot(density.names(), data.map(read).transpose()?.as_ref())?;
-                if let Some(path) = output {
-                    smoothed
-                        .map_or_else(|| density.plot(&plot), |smoothed| smoothed.plot(&plot))?
-                        .save(path)?;
-                }
-                Ok(tent.iter().try_for_each(|path| density.tent_picture().save(path))?)
+                let fit = smoothing.load(&fit)?;
+                let read = |data: String| reader(&file, &fit).skip_missing(true).data(&data)?.dataset(None);
+                let plot = plot.plot(&fit.names(), data.map(read).transpose()?.as_ref())?;
+                output.iter().try_for_each(|path| fit.plot(&plot)?.save(path))?;
+                Ok(tent.iter().try_for_each(|path| fit.tent_picture()?.save(path))?)
             }
         }
     }
 }
 
-/// What the columns of the two variables are called, whatever their names.
+/// What the columns of the variables are called, whatever their names.
 const LETTERS: [&str; 2] = ["x", "y"];
-
-fn load(fit: &str) -> Outcome<Density> {
-    let density = Density::load(fit)?;
-    if !density.report().converged() {
-        console::note(&format!("this fit {}", console::in_flags(&density.report().verdict_message())));
-    }
-    let [first, second] = density.names();
-    if first == LETTERS[1] || second == LETTERS[0] {
-        console::note(&format!(
-            "in the output, x stands for the fit's first variable and y for its second, so x is {first:?} and y is {second:?}"
-        ));
-    }
-    Ok(density)
-}
+/// The one column of whole numbers.
+const COMPONENT: &str = "component";
 
 impl Smoothing {
-    fn load(&self, fit: &str) -> Outcome<(Density, Option<Smoothed>)> {
-        let density = load(fit)?;
-        let smoothed = self.smooth.then(|| density.smoothed()).transpose()?;
-        smoothed.iter().filter_map(Smoothed::doubt).for_each(|doubt| console::note(&doubt));
-        Ok((density, smoothed))
+    fn load(&self, path: &str) -> Outcome<Estimate> {
+        let fit = Estimate::load(path)?;
+        if !fit.report().converged() {
+            console::note(&format!("this fit {}", console::in_flags(&fit.verdict())));
+        }
+        if let [first, second] = fit.names()[..]
+            && (first == LETTERS[1] || second == LETTERS[0])
+        {
+            console::note(&format!(
+                "in the output, x stands for the fit's first variable and y for its second, so x is {first:?} and y is {second:?}"
+            ));
+        }
+        let fit = if self.smooth { fit.smoothed()? } else { fit };
+        fit.doubt().iter().for_each(|doubt| console::note(doubt));
+        Ok(fit)
     }
 }
 
@@ -286,37 +268,99 @@ impl Places {
     }
 }
 
-fn read_points(
-    file: &FileArgs,
-    density: &Density,
-    input: &str,
-) -> Outcome<impl Iterator<Item = [f64; 2]> + use<>> {
-    Ok(reader(file, density).data(input)?.points.into_iter().map(|point| point.map(|value| value.to_f64())))
+fn read_points(file: &FileArgs, fit: &Estimate, input: &str) -> Outcome<Vec<Vec<f64>>> {
+    let (points, variables) = (reader(file, fit).data(input)?.points, fit.names().len());
+    Ok(points.iter().map(|point| point[..variables].iter().map(Number::to_f64).collect()).collect())
 }
 
 /// Points for a fit are read from the columns that it was made of, if the file has them.
-fn reader(file: &FileArgs, density: &Density) -> Reader {
-    let [x, y] = density.names();
-    file.reader().likely_columns(x, y)
+fn reader(file: &FileArgs, fit: &Estimate) -> Reader {
+    file.reader().for_variables(&fit.names())
 }
 
 impl Common {
-    fn write<const N: usize>(
+    fn load(&self) -> Outcome<Estimate> {
+        self.smoothing.load(&self.fit)
+    }
+
+    fn classify(&self, out: &mut dyn Write, points: &[Vec<f64>], fit: &Estimate) -> Outcome {
+        let shares: Vec<String> = (0..fit.proportions().len()).map(|number| format!("p{number}")).collect();
+        let names: Vec<&str> = [COMPONENT].into_iter().chain(shares.iter().map(String::as_str)).collect();
+        let mut outside = 0;
+        self.write_at(out, points, fit, &names, |point| {
+            let component = fit.classify(point);
+            outside += usize::from(component.is_none());
+            [component.map_or(f64::NAN, |number| number as f64)]
+                .into_iter()
+                .chain(fit.memberships(point))
+                .collect()
+        })?;
+        if outside > 0 {
+            let way_out =
+                if fit.is_smoothed() { "" } else { "; --smooth classifies points outside the supports" };
+            console::note(&format!("the density is 0 at {outside} of the points, so those get NaN{way_out}"));
+        }
+        Ok(())
+    }
+
+    fn conditional_quantiles(
         &self,
         out: &mut dyn Write,
-        names: [&str; N],
-        rows: impl Iterator<Item = [f64; N]>,
+        fit: &Estimate,
+        given: Axis,
+        levels: &[f64],
+        places: &Places,
+    ) -> Outcome {
+        let (mut rows, [low, high]) = (Vec::new(), fit.range(given));
+        for at in places.over([low, high])? {
+            let quantiles = fit.conditional_quantiles(given, at, levels)?;
+            rows.extend(levels.iter().zip(quantiles).map(|(&level, quantile)| vec![at, level, quantile]));
+        }
+        if let Some(at) = rows.iter().find(|row| row[2].is_nan()).map(|row| row[0]) {
+            let gap = if (low..=high).contains(&at) { " with a gap" } else { "" };
+            console::note(&format!(
+                "the fit reaches from {low} to {high}{gap}, so at {at} its quantiles are NaN"
+            ));
+        }
+        self.write(out, &[LETTERS[given as usize], "level", LETTERS[1 - given as usize]], rows)
+    }
+
+    /// Each point, and then the answers there.
+    fn write_at(
+        &self,
+        out: &mut dyn Write,
+        points: &[Vec<f64>],
+        fit: &Estimate,
+        names: &[&str],
+        mut answers: impl FnMut(&[f64]) -> Vec<f64>,
+    ) -> Outcome {
+        let names = [&LETTERS[..fit.names().len()], names].concat();
+        self.write(out, &names, points.iter().map(|point| [point.clone(), answers(point)].concat()))
+    }
+
+    fn write(
+        &self,
+        out: &mut dyn Write,
+        names: &[&str],
+        rows: impl IntoIterator<Item = Vec<f64>>,
     ) -> Outcome {
         if !self.json {
             writeln!(out, "{}", names.join(","))?;
         }
         for row in rows {
+            let fields = names.iter().copied().zip(row);
             if self.json {
+                let value = |name: &str, value: f64| {
+                    if name == COMPONENT && value >= 0.0 { json!(value as u64) } else { json!(value) }
+                };
                 let entries: Map<String, Value> =
-                    names.iter().zip(row).map(|(&name, value)| (name.into(), value.into())).collect();
+                    fields.map(|(name, number)| (name.into(), value(name, number))).collect();
                 writeln!(out, "{}", Value::from(entries))?;
             } else {
-                writeln!(out, "{}", row.map(|value| format!("{value:?}")).join(","))?;
+                let text = |(name, value): (&str, f64)| {
+                    if name == COMPONENT { value.to_string() } else { format!("{value:?}") }
+                };
+                writeln!(out, "{}", fields.map(text).collect::<Vec<_>>().join(","))?;
             }
         }
         Ok(())

@@ -163,3 +163,37 @@ fn a_note_tells_what_x_and_y_stand_for_if_the_names_are_the_other_way_round() {
     };
     assert!(said("y,x").contains(r#"x is "y" and y is "x""#) && said("x,y").is_empty());
 }
+
+#[test]
+fn one_variable_logarithms_and_mixtures_answer_in_their_own_columns() {
+    let ask = |line: &str, fit: &str| {
+        let run = run_with(&format!("density {line}"), fit);
+        assert_eq!(run.status, 0, "{line}: {}", run.err);
+        run.out
+    };
+    let flat = ok("fit [0,4] --json");
+    assert!(flat.contains(r#""knots":[0.0,4.0]"#));
+    assert!(ask("evaluate - [1.5,5]", &flat).ends_with("\n5.0,0.0,-inf\n"));
+    assert!(ask("cdf - [4]", &flat).starts_with("x,cdf\n4.0,"));
+    assert_eq!(ask("quantiles - --levels 0,1", &flat), "level,x\n0.0,0.0\n1.0,4.0\n");
+    assert!(ask("region - --mass 1", &flat).contains(r#""intervals":[[0.0,4.0]]"#));
+    assert_eq!(ask("sample - -n 3 --smooth", &flat).lines().count(), 4);
+
+    let mixture = include_str!("../../../bimonotone/tests/data/fit-v2-mixture.json");
+    assert_eq!(
+        ask("classify - [[2,55],[9,9]]", mixture),
+        "x,y,component,p0,p1\n2.0,55.0,0,1.0,0.0\n9.0,9.0,NaN,NaN,NaN\n"
+    );
+    assert!(ask("classify - [[9,90]] --smooth --json", mixture).contains(r#""component":1,"#));
+    assert!(ask("region -", mixture).contains(r#""polygons":[[["#));
+
+    fails("fit [[1,2],[3,0],[2,5]] --log y", 2, "no logarithm");
+    fails("fit [0,4] --model both", 2, "the same");
+    fails("fit [0,4] --components 0", 2, "--components");
+    fails("test [0,1,2,4]", 2, "--null log-concave");
+    fails("count [[0,0],[1,0],[0,1]] --columns 1", 2, "two coordinates");
+    assert!(
+        json("test ../../docs/faithful.csv --null log-concave --seed 1 --json")["p_value"].as_f64()
+            < Some(1e-6)
+    );
+}

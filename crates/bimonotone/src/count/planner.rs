@@ -19,6 +19,8 @@ const MODEST_BYTES: f64 = 1e9;
 const WORTH_OF_MEMORY: f64 = 0.15;
 /// The least memory of a count is that of an engine which is at most this many times as slow as the chosen one.
 const SLOWEST_FALLBACK: f64 = 10.0;
+/// A split sweep is laid out for its budget, and with more memory it may need this many times what it did with less.
+const LAYOUT_SLACK: f64 = 1.02;
 /// What the process holds beside its job: the program itself, stacks and buffers.
 const PROCESS_BYTES: f64 = 7e6;
 
@@ -347,7 +349,11 @@ impl<'a, T> Planner<'a, T> {
             Some(offer) => {
                 let is_exact =
                     offer.planning_seconds().is_none() && offer.sure_bytes == offer.cost.least_bytes;
-                budget.refusal(job, offer.sure_bytes, if is_exact { "" } else { " or more" })
+                budget.refusal(
+                    job,
+                    offer.sure_bytes * if is_exact { LAYOUT_SLACK } else { 1.0 },
+                    if is_exact { "" } else { " or more" },
+                )
             }
             None => Error::limit(format!("{job} is out of reach of every engine; use fewer points")),
         })

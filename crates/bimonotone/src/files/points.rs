@@ -8,7 +8,7 @@ use super::{
     words::is_date,
 };
 use crate::{
-    geometry::{Embedding, Number, flatten},
+    geometry::{Axis, Embedding, Number, flatten, no_logarithm},
     runtime::{Error, Message, Result, Setting, message, quoted},
 };
 
@@ -34,6 +34,12 @@ pub(super) fn single_column(body: &Body) -> Result<Vec<Number>> {
 pub(super) fn read(body: &Body) -> Result<Data> {
     let extra = body.settings.extra_column.as_deref().map(|name| body.find(name)).transpose()?;
     let mut columns = coordinates(body, extra)?;
+    if let Some(likely) =
+        body.settings.likely_columns.as_ref().filter(|likely| likely.len() != columns.len().min(2))
+    {
+        let variables = ["one variable", "two variables"][likely.len() / 2];
+        return Err(Error::input(message!("the fit has {variables}; name as many in ", Setting::COLUMNS)));
+    }
     let (mut values, dropped) = body.read(&[&columns[..], extra.as_slice()].concat())?;
     let extra = extra.and_then(|_| values.pop());
     let mut embedding = Embedding::default();
@@ -43,9 +49,57 @@ pub(super) fn read(body: &Body) -> Result<Data> {
         columns = vec![columns[x], columns[y]];
         values = [x, y].map(|axis| std::mem::take(&mut values[axis])).into();
     }
-    let names = body.name(columns[0]).zip(body.name(columns[1])).map(|(x, y)| [x.to_owned(), y.to_owned()]);
-    let (ys, xs) = (values.pop().unwrap_or_default(), values.pop().unwrap_or_default());
-    Ok(Data { points: xs.into_iter().zip(ys).map(Into::into).collect(), extra, names, dropped, embedding })
+    let names: Option<Vec<String>> =
+        columns.iter().map(|&column| body.name(column).map(Into::into)).collect();
+    let logged = logged(body, &columns, &values, &dropped)?;
+    let mut values = values.into_iter();
+    let (xs, ys) = (values.next().unwrap_or_default(), values.next());
+    let is_single = ys.is_none();
+    let points =
+        xs.into_iter().zip(ys.into_iter().flatten().chain(std::iter::repeat(0.into()))).map(Into::into);
+    let names = names.map(|names| [0, 1].map(|axis| names.get(axis).cloned().unwrap_or_default()));
+    Ok(Data { points: points.collect(), extra, names, is_single, logged, dropped, embedding })
+}
+
+/// Which variables are to be logged. Their values must be above 0.
+fn logged(body: &Body, columns: &[usize], values: &[Vec<Number>], dropped: &[usize]) -> Result<[bool; 2]> {
+    let names: Vec<&str> =
+        columns.iter().zip(["x", "y"]).map(|(&at, letter)| body.name(at).unwrap_or(letter)).collect();
+    let mut logged = [false; 2];
+    for variable in &body.settings.logged {
+        let axis = Axis::named_among(variable.trim(), &names)? as usize;
+        logged[axis] = true;
+        let rows = body.rows.iter().enumerate().filter(|row| dropped.binary_search(&row.0).is_err());
+        if let Some((value, (_, row))) =
+            values[axis].iter().zip(rows).find(|entry| *entry.0 <= Number::from(0))
+        {
+            return Err(row.locate(columns[axis], no_logarithm(names[axis], value.to_f64())));
+        }
+    }
+    Ok(logged)
+}
+
+/// The column of the one variable of a fit: that with its name, or the only one.
+fn column_of(body: &Body, name: &str, extra: Option<usize>) -> Result<usize> {
+    let mut columns = candidates(body, 1 + usize::from(extra.is_some()));
+    columns.retain(|&column| Some(column) != extra);
+    match (place_of(&body.header, name), &columns[..]) {
+        (Some(column), _) | (None, &[column]) => Ok(column),
+        (None, []) => Ok(0),
+        _ => Err(Error::input(message!(
+            "there is one variable, but the columns ",
+            body.describe(columns),
+            " could all be meant; pick one with ",
+            Setting::COLUMNS
+        ))),
+    }
+}
+
+/// Whether the first column counts the rows, under a name that pandas or R gives such a column.
+fn has_row_numbers(body: &Body) -> bool {
+    let counts_from =
+        |start: usize| body.rows.iter().zip(start..).all(|(row, at)| row.shown(0) == at.to_string());
+    body.name(0).is_some_and(|name| INDEX_NAMES.contains(&name)) && (counts_from(0) || counts_from(1))
 }
 
 /// The columns that could be meant: those with a number, or with a name and no value at all.
@@ -57,10 +111,8 @@ fn candidates(body: &Body, least: usize) -> Vec<usize> {
     };
     let mut columns: Vec<usize> = (0..body.width).filter(could_be_meant).collect();
     if columns.first() == Some(&0) && body.name(0).is_some_and(|name| INDEX_NAMES.contains(&name)) {
-        let counts_from =
-            |start: usize| body.rows.iter().zip(start..).all(|(row, at)| row.shown(0) == at.to_string());
         // With a column of text left over, row numbers are not meant to stand in for it.
-        if columns.len() > least || body.width > least && (counts_from(0) || counts_from(1)) {
+        if columns.len() > least || body.width > least && has_row_numbers(body) {
             columns.remove(0);
         } else if columns.len() == least && least > 1 {
             body.settings
@@ -74,8 +126,9 @@ fn candidates(body: &Body, least: usize) -> Vec<usize> {
 /// The columns of x and y, or more where the rows may be homogeneous or lie in one plane in space.
 fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
     let settings = body.settings;
-    if let Some([x, y]) = &settings.columns {
-        return match [body.find(x)?, body.find(y)?] {
+    if let Some(names) = &settings.columns {
+        let columns: Vec<usize> = names.iter().map(|name| body.find(name)).collect::<Result<_>>()?;
+        return match columns[..] {
             [x, y] if x == y => Err(Error::input(message!(
                 Setting::COLUMNS,
                 " names one column twice; give two different ones"
@@ -86,15 +139,18 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
                 Setting::HOMOGENEOUS,
                 "; drop one of them"
             ))),
-            columns => Ok(columns.into()),
+            _ => Ok(columns),
         };
     }
+    let others = usize::from(extra.is_some()) + usize::from(has_row_numbers(body));
+    let is_single = settings.allows_one_column && body.width == 1 + others;
+    if settings.has_one_variable() || is_single {
+        let name = settings.likely_columns.as_ref().map_or("", |names| &names[0]);
+        return Ok(vec![column_of(body, name, extra)?]);
+    }
     let known = body.table.coordinates.clone();
-    let likely = settings
-        .likely_columns
-        .as_ref()
-        .filter(|_| known.is_none())
-        .map(|names| names.each_ref().map(String::as_str));
+    let likely =
+        settings.likely_columns.as_ref().filter(|_| known.is_none()).map(|names| [&names[0][..], &names[1]]);
     if let Some(columns) = likely.and_then(|names| both_named(&body.header, names)) {
         return Ok(columns.into());
     }
@@ -156,15 +212,16 @@ fn or_homogeneous(applies: bool) -> Message {
     if applies { hint } else { Message::default() }
 }
 
+fn place_of(names: &[String], wanted: &str) -> Option<usize> {
+    let exact = names.iter().position(|name| name == wanted);
+    exact
+        .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+        .filter(|_| !wanted.is_empty())
+}
+
 /// The places of two names, if each has one.
 fn both_named(names: &[String], wanted: [&str; 2]) -> Option<[usize; 2]> {
-    let place = |wanted: &str| {
-        let exact = names.iter().position(|name| name == wanted);
-        exact
-            .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
-            .filter(|_| !wanted.is_empty())
-    };
-    Some([place(wanted[0])?, place(wanted[1])?]).filter(|[x, y]| x != y)
+    Some([place_of(names, wanted[0])?, place_of(names, wanted[1])?]).filter(|[x, y]| x != y)
 }
 
 /// Whether two columns hold y and then x, if their names tell: by one of the `likely` names, or as `y` and `x`.
@@ -177,15 +234,32 @@ fn are_swapped(names: &[String; 2], likely: Option<[&str; 2]>) -> Option<bool> {
     by_likely.or_else(|| both_named(names, ["x", "y"]).map(|order| order == [1, 0]))
 }
 
+/// Which of some named columns hold two variables, by the rule for the columns of a file.
+fn pair_among(names: &[String], variables: [&str; 2]) -> Option<[usize; 2]> {
+    both_named(names, variables).or_else(|| {
+        let swapped = are_swapped(names.try_into().ok()?, Some(variables)) == Some(true);
+        Some(if swapped { [1, 0] } else { [0, 1] })
+    })
+}
+
 #[cfg(feature = "fit")]
 impl crate::fit::Density {
-    /// Which of some named columns hold the two variables, by the rule for the columns of a file.
+    /// Which of some named columns hold the two variables.
     #[doc(hidden)]
     pub fn columns_among(&self, names: &[String]) -> Option<[usize; 2]> {
-        both_named(names, self.names()).or_else(|| {
-            let swapped = are_swapped(names.try_into().ok()?, Some(self.names())) == Some(true);
-            Some(if swapped { [1, 0] } else { [0, 1] })
-        })
+        pair_among(names, self.names())
+    }
+}
+
+#[cfg(feature = "fit")]
+impl crate::fit::Estimate {
+    /// Which of some named columns hold its variables.
+    #[doc(hidden)]
+    pub fn columns_among(&self, names: &[String]) -> Option<Vec<usize>> {
+        match self.names()[..] {
+            [x, y] => pair_among(names, [x, y]).map(Into::into),
+            ref own => place_of(names, own[0]).or((names.len() == 1).then_some(0)).map(|column| vec![column]),
+        }
     }
 }
 

@@ -40,14 +40,41 @@ impl Reader {
     /// Takes x and y from these columns, each given by name or by number from 1.
     #[must_use]
     pub fn columns(self, x: &str, y: &str) -> Self {
-        Self(Settings { columns: Some([x.into(), y.into()]), ..self.0 })
+        Self(Settings { columns: Some(vec![x.into(), y.into()]), ..self.0 })
+    }
+
+    /// Reads one variable, from this column. The y of each point is then 0.
+    #[must_use]
+    pub fn column(self, x: &str) -> Self {
+        Self(Settings { columns: Some(vec![x.into()]), ..self.0 })
+    }
+
+    /// Reads one variable if the input has a single column, besides any [extra one](Self::extra_column).
+    #[must_use]
+    pub fn allow_one_column(self, allows_one_column: bool) -> Self {
+        Self(Settings { allows_one_column, ..self.0 })
+    }
+
+    /// Marks a variable, `x`, `y` or the name of its column, as one whose logarithm is to be fitted. A value of 0 or
+    /// less in it is then an error with its line.
+    #[must_use]
+    pub fn logged(mut self, variable: &str) -> Self {
+        self.0.logged.push(variable.into());
+        self
     }
 
     /// Takes x and y from the columns with these names if the input has both, and no others were chosen.
     #[doc(hidden)]
     #[must_use]
     pub fn likely_columns(self, x: &str, y: &str) -> Self {
-        Self(Settings { likely_columns: Some([x.into(), y.into()]), ..self.0 })
+        self.for_variables(&[x, y])
+    }
+
+    /// The same for the one or two variables of a fit.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn for_variables(self, names: &[&str]) -> Self {
+        Self(Settings { likely_columns: Some(names.iter().map(|&name| name.into()).collect()), ..self.0 })
     }
 
     /// Also reads this column, such as heights or weights.
@@ -124,6 +151,7 @@ impl Reader {
     /// As [`configuration`](Self::configuration), for points that were read already.
     #[doc(hidden)]
     pub fn configuration_of(&self, data: Data) -> Result<Configuration> {
+        data.require_pairs()?;
         let configuration = Configuration::new(data.points)?.in_space(data.embedding.0);
         if let Some(miss) = configuration.near_miss() {
             self.0.options.note(miss);
@@ -142,7 +170,17 @@ impl Reader {
 
     /// The rows in the contents of a file.
     pub fn parse(&self, bytes: &[u8]) -> Result<Data> {
-        points::read(&Body::new(&self.table(bytes, 2)?, &self.0)?)
+        if self.0.has_one_variable() {
+            return points::read(&Body::new(&self.table(bytes, 1)?, &self.0)?);
+        }
+        match self.table(bytes, 2) {
+            // A flat list is no list of points.
+            Err(error) if self.0.allows_one_column => {
+                let table = self.table(bytes, 1).map_err(|_| error)?;
+                points::read(&Body::new(&table, &self.0)?)
+            }
+            table => points::read(&Body::new(&table?, &self.0)?),
+        }
     }
 
     /// Rows that a program holds, under the names of their columns, if they have any.

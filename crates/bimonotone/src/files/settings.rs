@@ -24,8 +24,14 @@ pub enum Homogeneous {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
-    pub columns: Option<[String; 2]>,
-    pub likely_columns: Option<[String; 2]>,
+    /// One or two.
+    pub columns: Option<Vec<String>>,
+    /// The names of the variables of a fit. If there is one, a row has one coordinate.
+    pub likely_columns: Option<Vec<String>>,
+    /// Whether an input with a single column is one of one variable.
+    pub allows_one_column: bool,
+    /// The variables whose logarithms are to be fitted.
+    pub logged: Vec<String>,
     pub extra_column: Option<String>,
     pub decimal: Option<Decimal>,
     pub homogeneous: Option<Homogeneous>,
@@ -46,6 +52,11 @@ impl Settings {
             }
             None => Ok(()),
         }
+    }
+
+    /// Whether the rows are known to have one coordinate.
+    pub fn has_one_variable(&self) -> bool {
+        self.columns.as_ref().or(self.likely_columns.as_ref()).is_some_and(|names| names.len() == 1)
     }
 
     /// The columns that were asked for.

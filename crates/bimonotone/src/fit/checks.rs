@@ -32,7 +32,7 @@ impl Floors {
         // They take no longer than sorting the data does.
         let (log_area, options) = (sample.log_area(), options.without_time_limit());
         let margins = map_in_parallel(options.thread_count(), &[0, 1], |&axis| {
-            Margin::new(sample, axis, MARGIN_GAIN * tolerance, &options)
+            Margin::of_sample(sample, axis, MARGIN_GAIN * tolerance, &options)
         })?;
         Ok(Self { normal: -1.0 - (TAU * spreads[0] * spreads[1]).ln() - log_area, margins, log_area })
     }

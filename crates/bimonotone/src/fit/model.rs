@@ -1,4 +1,4 @@
-//! The classes of densities, and their two variables.
+//! The classes of densities.
 
 use std::{fmt, str::FromStr};
 
@@ -13,32 +13,6 @@ pub enum Model {
     Mtp2,
     /// Log-concave.
     LogConcave,
-}
-
-/// One of the two variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Axis {
-    /// The first.
-    X,
-    /// The second.
-    Y,
-}
-
-impl Axis {
-    /// The variable that has this name among the two `names`, or else the one that is called `x` or `y`.
-    pub fn named(name: &str, names: [&str; 2]) -> Result<Self> {
-        match names.into_iter().chain(["x", "y"]).position(|known| known == name) {
-            Some(at) => Ok([Self::X, Self::Y][at % 2]),
-            None => {
-                let choice = if names == ["x", "y"] {
-                    "x or y".into()
-                } else {
-                    format!("x, y, {} or {}", quoted(names[0]), quoted(names[1]))
-                };
-                Err(Error::input(format!("there is no variable {}; use {choice}", quoted(name))))
-            }
-        }
-    }
 }
 
 /// Writes `mtp2` or `log-concave`.

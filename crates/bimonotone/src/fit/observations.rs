@@ -50,14 +50,7 @@ impl Observations {
     ) -> Result<Self> {
         let points: Vec<Point> = points.into_iter().map(|point| point.map(Into::into)).collect();
         let weights: Vec<Number> = weights.into_iter().map(Into::into).collect();
-        Self::require_weights(&weights, points.len())?;
-        if let Some(row) = weights.iter().position(|weight| weight.0 < RBig::ZERO) {
-            return Err(Error::input(format!(
-                "row {} of the data has the negative weight {}; weights must be 0 or more",
-                row + 1,
-                weights[row]
-            )));
-        }
+        require_positive_weights(&weights, points.len())?;
         let has_rows = !points.is_empty();
         let (points, weights): (Vec<Point>, Vec<Number>) =
             points.into_iter().zip(weights).filter(|row| !row.1.0.is_zero()).unzip();
@@ -78,13 +71,7 @@ impl Observations {
         }
         let (rows, configuration) = (points.len(), Configuration::new(points)?);
         for ((low, span), ordinal) in configuration.plane().extents().into_iter().zip(ORDINALS) {
-            if !(WIDEST_RANGE.recip()..WIDEST_RANGE).contains(&span.to_f64_fast())
-                || low.to_f64_fast().is_infinite()
-            {
-                return Err(Error::limit(format!(
-                    "the range of the {ordinal} column is not between 1e-140 and 1e140; rescale it"
-                )));
-            }
+            require_range(&format!("the {ordinal} column"), low.to_f64_fast(), span.to_f64_fast())?;
         }
         let mut merged: Vec<RBig> = weights.into_iter().map(|weight| weight.0).collect();
         for row in (0..rows).filter(|&row| configuration.first_copy(row) != row) {
@@ -121,10 +108,7 @@ impl Observations {
     ///
     /// The default is 1e-6, up to 3000 distinct points under MTP2 and 60,000 under log-concavity, and 1e-3 beyond.
     pub fn tolerance(self, tolerance: f64) -> Result<Self> {
-        if !(1e-9..=1.0).contains(&tolerance) {
-            return Err(Error::input(format!("the tolerance must be from 1e-9 to 1, not {tolerance}")));
-        }
-        Ok(Self { tolerance: Some(tolerance), ..self })
+        Ok(Self { tolerance: Some(require_tolerance(tolerance)?), ..self })
     }
 
     /// Applies the model to the negative of one variable, which turns a negative dependence into a positive one.
@@ -140,6 +124,11 @@ impl Observations {
         self.names.each_ref().map(String::as_str)
     }
 
+    /// One of the distinct points.
+    pub(crate) fn point(&self, at: usize) -> [RBig; 2] {
+        self.configuration.plane().point(self.configuration.sorted()[at])
+    }
+
     /// The distinct points, each with its whole weight.
     pub fn points(&self) -> impl ExactSizeIterator<Item = (Point, Number)> + '_ {
         let row = |(&point, weight): (&usize, &RBig)| {
@@ -147,4 +136,29 @@ impl Observations {
         };
         self.configuration.sorted().iter().zip(&self.weights).map(row)
     }
+}
+
+/// There must be one for each row, and none may be negative.
+pub(super) fn require_positive_weights(weights: &[Number], rows: usize) -> Result<()> {
+    Observations::require_weights(weights, rows)?;
+    if let Some(row) = weights.iter().position(|weight| weight.0 < RBig::ZERO) {
+        return Err(Error::input(format!(
+            "row {} of the data has the negative weight {}; weights must be 0 or more",
+            row + 1,
+            weights[row]
+        )));
+    }
+    Ok(())
+}
+
+pub(super) fn require_range(column: &str, low: f64, span: f64) -> Result<()> {
+    if (WIDEST_RANGE.recip()..WIDEST_RANGE).contains(&span) && low.is_finite() {
+        return Ok(());
+    }
+    Err(Error::limit(format!("the range of {column} is not between 1e-140 and 1e140; rescale it")))
+}
+
+pub(super) fn require_tolerance(tolerance: f64) -> Result<f64> {
+    let error = || Error::input(format!("the tolerance must be from 1e-9 to 1, not {tolerance}"));
+    Some(tolerance).filter(|tolerance| (1e-9..=1.0).contains(tolerance)).ok_or_else(error)
 }

@@ -8,7 +8,7 @@ use std::{
 use dashu_ratio::RBig;
 use rand_chacha::rand_core::Rng;
 
-use super::{Model, Observations, estimate::FINE_TOLERANCE};
+use super::{Model, Observations, Test, doubts::note_clusters, sample::Sample, single::FINE_TOLERANCE};
 use crate::{
     geometry::Point,
     runtime::{
@@ -32,18 +32,6 @@ const COARSE: usize = 4;
 /// The most rows, with each weight counted as that many.
 const MOST_ROWS: usize = 1_000_000;
 const MOST_REPLICATES: usize = 1_000_000;
-
-/// The outcome of [`Observations::test`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Test {
-    /// The mean log-likelihood of the log-concave fit, less that of the MTP2 fit.
-    pub statistic: f64,
-    /// The share of the replicates and the data themselves whose statistic is at least as large.
-    pub p_value: f64,
-    /// How many times y was shuffled. That is fewer than were asked for if the time limit came first.
-    pub replicates: usize,
-}
 
 /// A test whose replicates are computed one by one, in any order and place.
 #[doc(hidden)]
@@ -138,6 +126,7 @@ impl Permutations {
                 ));
             }
         }
+        note_clusters(&Sample::new(&self.data).into_cloud(), options);
         let finer = Observations {
             tolerance: Some(self.finest_tolerance().max(self.tolerance() / 100.0)),
             ..self.data.clone()
@@ -194,8 +183,8 @@ impl Permutations {
 
 /// The options are those of the log-concave fit and of the MTP2 fit.
 fn gap(data: &Observations, options: [&Options; 2]) -> Result<f64> {
-    let free = data.fit(Model::LogConcave, options[0])?.report().mean_log_likelihood;
-    let positive = data.fit(Model::Mtp2, options[1])?.report().mean_log_likelihood;
+    let free = data.density(Model::LogConcave, None, options[0])?.report().mean_log_likelihood;
+    let positive = data.density(Model::Mtp2, None, options[1])?.report().mean_log_likelihood;
     // A fit that was cut short must not count.
     options[0].check_cancel()?;
     Ok((free - positive).max(0.0))

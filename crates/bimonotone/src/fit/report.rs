@@ -1,4 +1,4 @@
-//! How a fit went.
+//! How a fit went, and what a test found.
 
 use crate::runtime::{Message, Setting, message};
 
@@ -14,6 +14,8 @@ pub enum Stop {
     TimeLimit,
     /// The search reached its limit on rounds, rounding errors ended it, or the fit failed a check.
     Stalled,
+    /// A component of a mixture collapsed onto a few points, or onto a line.
+    Collapsed,
 }
 
 /// How a fit went.
@@ -74,7 +76,23 @@ impl FitReport {
                  {tolerance:e}; that is evidence, not a proof"
             ),
             Stop::TimeLimit => early(" by the time limit", message!("raise ", Setting::TIME_LIMIT)),
+            Stop::Collapsed => {
+                early(" as a component collapsed", message!("try fewer ", Setting::COMPONENTS))
+            }
             Stop::Stalled => early("", message!("try a larger ", Setting::TOLERANCE)),
         }
     }
+}
+
+/// The outcome of [`Observations::test`](crate::Observations::test) or
+/// [`Dataset::test_log_concavity`](crate::Dataset::test_log_concavity), which say what each number is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Test {
+    /// A large one speaks against the model.
+    pub statistic: f64,
+    /// Under the model, it is at most α with a probability of at most α.
+    pub p_value: f64,
+    /// How many times the rows were shuffled. That is fewer than were asked for if the time limit came first.
+    pub replicates: usize,
 }

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::Observations;
+use super::{Observations, cloud::Cloud};
 
 /// The points that share one value of a variable.
 pub(super) type Level = smallvec::SmallVec<[usize; 2]>;
@@ -73,17 +73,22 @@ impl<'a> Sample<'a> {
         [0, 1].map(|axis| self.average(|point| point[axis]))
     }
 
+    /// Whole weights are counts, so a table gives what its rows would.
+    fn whole_rows(&self) -> Option<f64> {
+        let weights = &self.data.weights;
+        weights.iter().all(RBig::is_int).then(|| weights.iter().map(RBig::to_f64_fast).sum())
+    }
+
+    pub fn into_cloud(self) -> Cloud {
+        Cloud { variables: 2, rows: self.whole_rows(), places: self.unit, weights: self.weights }
+    }
+
     /// The usual estimate of the covariance, of the data as they were given.
     pub fn covariance_in_units(&self) -> [[f64; 2]; 2] {
         let span = |axis: usize| {
             self.extents[axis].1.to_f64().value() * if self.data.flipped[axis] { -1.0 } else { 1.0 }
         };
-        // Whole weights are counts, so a table gives what its rows would.
-        let (covariance, weights) = (self.covariance(), &self.data.weights);
-        let size = match weights.iter().all(RBig::is_int) {
-            true => weights.iter().map(RBig::to_f64_fast).sum(),
-            false => self.data.rows as f64,
-        };
+        let (covariance, size) = (self.covariance(), self.whole_rows().unwrap_or(self.data.rows as f64));
         [0, 1].map(|u| [0, 1].map(|v| covariance[u][v] * (span(u) * span(v)) / (1.0 - 1.0 / size)))
     }
 

@@ -1,6 +1,7 @@
 //! Exact plane geometry: numbers, predicates, configurations, subdivisions, the rules of a family, tents and
 //! regularity.
 
+mod axis;
 mod check;
 mod configuration;
 mod embedding;
@@ -20,6 +21,8 @@ mod subdivision;
 mod symmetry;
 pub(crate) mod tent;
 
+pub use axis::Axis;
+pub(crate) use axis::no_logarithm;
 pub use configuration::{Configuration, Point};
 pub(crate) use embedding::{Embedding, flatten};
 pub use fault::Fault;

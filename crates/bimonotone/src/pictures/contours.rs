@@ -9,9 +9,9 @@ use super::{
     ticks::Scale,
 };
 use crate::{
-    fit::{Density, Observations, Smoothed, clipped},
+    fit::{Density, Estimate, Observations, Smoothed, clipped, thickness},
     geometry::Number,
-    runtime::Result,
+    runtime::{Error, Result},
 };
 
 const PAGE_WIDTH: f64 = 460.0;
@@ -54,14 +54,32 @@ impl Density {
     ///
     /// If a mass, a level or a pair of limits is out of its range.
     pub fn plot(&self, plot: &Plot) -> Result<Picture> {
-        Ok(draw(self, &Layers::new(self, None, plot)?, plot.limits.map(|limits| limits.is_none()), plot))
+        Estimate::from(self.clone()).plot(plot)
     }
 }
 
 impl Smoothed {
     /// As [`Density::plot`].
     pub fn plot(&self, plot: &Plot) -> Result<Picture> {
-        Ok(draw(self.fit(), &Layers::new(self.fit(), Some(self), plot)?, [false; 2], plot))
+        Estimate::from(self.clone()).plot(plot)
+    }
+}
+
+impl Estimate {
+    /// As [`Density::plot`]. A logged variable gets a logarithmic axis, and a single variable a curve.
+    pub fn plot(&self, plot: &Plot) -> Result<Picture> {
+        Ok(draw(&self.layers(plot)?, plot))
+    }
+
+    /// As [`Density::tent_picture`], over the logarithms of logged variables.
+    ///
+    /// # Errors
+    ///
+    /// If it has one variable, or several components.
+    pub fn tent_picture(&self) -> Result<Picture> {
+        let error =
+            || Error::input("only a fit of two variables with one component is a tent; draw its contours");
+        self.density().map(Density::tent_picture).ok_or_else(error)
     }
 }
 
@@ -87,7 +105,9 @@ impl Window {
     /// The visible runs of a line, on the page.
     fn clip_line(&self, line: &[Spot]) -> Vec<Vec<Spot>> {
         let mut runs: Vec<Vec<Spot>> = Vec::new();
-        for segment in line.windows(2) {
+        for segment in
+            line.windows(2).filter(|segment| !segment.as_flattened().iter().any(|part| part.is_nan()))
+        {
             let (start, kept) = (self.place(segment[0]), self.clip(segment));
             let by_distance = |a: &&Spot, b: &&Spot| {
                 let [a, b] = [a, b].map(|spot| (spot[0] - start[0]).hypot(spot[1] - start[1]));
@@ -106,23 +126,33 @@ impl Window {
     }
 }
 
-fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -> Picture {
+/// Polygons that cover what some rings enclose. If there are holes, that is one, which goes out to each ring and back.
+fn polygons(rings: &[Vec<Spot>]) -> Vec<Vec<Spot>> {
+    if rings.iter().all(|ring| thickness(ring) >= 0.0) {
+        return rings.into();
+    }
+    vec![rings.iter().flat_map(|ring| ring.iter().chain([&ring[0], &rings[0][0]])).copied().collect()]
+}
+
+fn draw(layers: &Layers, plot: &Plot) -> Picture {
     let mut picture = Picture::new([
         PAGE_WIDTH,
         PAGE_HEIGHT + KEY_HEIGHT * layers.curves.len().div_ceil(KEYS_IN_A_ROW) as f64,
     ]);
-    let margin = |axis: usize| if is_padded[axis] { PADDING / (1.0 - 2.0 * PADDING) } else { 0.0 };
+    let margin = |axis: usize| if layers.is_padded[axis] { PADDING / (1.0 - 2.0 * PADDING) } else { 0.0 };
     let view = Window(
         [0, 1].map(|axis| [layers.window[axis][0] - margin(axis), layers.window[axis][1] + margin(axis)]),
     );
     for band in &layers.bands {
-        picture.polygon(view.clip(&band.polygon), band.colour, None);
+        for polygon in polygons(&band.rings) {
+            picture.polygon(view.clip(&polygon), band.colour, None);
+        }
     }
     draw_legend(&mut picture, layers);
     let pen = Stroke::solid(CELL_EDGE, (3.5 / (layers.sides.len() as f64).sqrt()).clamp(0.1, 0.4));
     layers.sides.iter().flat_map(|side| view.clip_line(side)).for_each(|run| picture.line(run, pen));
-    for band in layers.bands.iter().skip(1) {
-        let outline: Vec<Spot> = band.polygon.iter().chain(band.polygon.first()).copied().collect();
+    for ring in layers.bands.iter().filter(|band| band.is_outlined).flat_map(|band| &band.rings) {
+        let outline: Vec<Spot> = ring.iter().chain(ring.first()).copied().collect();
         for run in view.clip_line(&outline) {
             picture.line(run, Stroke::solid(CONTOUR, 0.6));
         }
@@ -139,7 +169,7 @@ fn draw(density: &Density, layers: &Layers, is_padded: [bool; 2], plot: &Plot) -
         }
     }
     draw_key(&mut picture, &layers.curves);
-    draw_axes(&mut picture, &view, layers, density.scales(), plot);
+    draw_axes(&mut picture, &view, layers, plot);
     picture.text(
         [LEFT, TOP - 4.0],
         &layers.caption,
@@ -207,19 +237,28 @@ fn draw_legend(picture: &mut Picture, layers: &Layers) {
     );
 }
 
-/// `whole` has the scales of the unit square.
-fn draw_axes(picture: &mut Picture, view: &Window, layers: &Layers, whole: [Scale; 2], plot: &Plot) {
+fn draw_axes(picture: &mut Picture, view: &Window, layers: &Layers, plot: &Plot) {
     let pen = Stroke::solid(INK, 0.7);
     picture.line([[LEFT, TOP], [RIGHT, TOP], [RIGHT, BOTTOM], [LEFT, BOTTOM], [LEFT, TOP]], pen);
     let [across, up] = [0, 1].map(|axis| {
-        let at =
-            |share: f64| &whole[axis].low + &whole[axis].span * RBig::try_from(share).unwrap_or_default();
+        let (whole, exact) = (&layers.scales[axis], |value: f64| RBig::try_from(value).unwrap_or_default());
+        let at = |share: f64| match &whole.low + &whole.span * exact(share) {
+            log if layers.is_logged[axis] => {
+                exact(log.to_f64().value().exp().clamp(f64::MIN_POSITIVE, f64::MAX))
+            }
+            value => value,
+        };
         // Limits such as 0.1 stand for their decimals, so that they get their ticks.
         let given = plot.limits[axis]
             .and_then(|[low, high]| Some([Number::try_from(low).ok()?.0, Number::try_from(high).ok()?.0]));
         let ([start, end], [low, high]) =
             (layers.window[axis], given.unwrap_or_else(|| layers.window[axis].map(at)));
-        let mut ticks = Scale { name: layers.labels[axis].clone(), span: high - &low, low }.ticks(MOST_TICKS);
+        let shown = Scale { name: layers.labels[axis].clone(), span: high - &low, low };
+        let mut ticks = if layers.is_logged[axis] {
+            shown.logarithmic_ticks(MOST_TICKS)
+        } else {
+            shown.ticks(MOST_TICKS)
+        };
         ticks
             .marks
             .iter_mut()

@@ -8,10 +8,9 @@ use serde::Serialize;
 
 use super::{
     plot::MOST_BANDS,
-    shapes::thickness,
     ticks::{Step, power_of_ten},
 };
-use crate::fit::Surface;
+use crate::fit::{Landscape, thickness};
 
 /// A level this near the peak, in log-density, is left out. On a flat top it would trace only the errors of the fit.
 const PEAK_MARGIN: f64 = 1e-3;
@@ -51,16 +50,16 @@ fn percent(share: f64) -> String {
 }
 
 /// Rising levels from 0 to the peak, with those between them above which there are these masses.
-pub(super) fn of_masses(surface: &Surface, log_area: f64, masses: &[f64]) -> Vec<Level> {
-    let mut masses = masses.to_vec();
+pub(super) fn of_masses(landscape: &Landscape, masses: &[f64]) -> Vec<Level> {
+    let (mut masses, log_area) = (masses.to_vec(), landscape.log_area);
     masses.sort_by(|a, b| b.total_cmp(a));
-    let [lowest, peak] = surface.heights();
+    let [lowest, peak] = landscape.heights();
     let mut levels = vec![Level { mass: Some(percent(1.0)), ..Level::zero() }];
     for mass in masses {
         // On a flat top, the region is that whole top, and its label says how much that is.
-        let (log, mass) = match surface.level_of(mass) {
+        let (log, mass) = match landscape.level_of(mass) {
             log if log < peak - PEAK_MARGIN => (log, mass),
-            _ => (peak - PEAK_MARGIN, (100.0 * surface.mass_above(peak - PEAK_MARGIN)).round() / 100.0),
+            _ => (peak - PEAK_MARGIN, (100.0 * landscape.mass_above(peak - PEAK_MARGIN)).round() / 100.0),
         };
         if log > lowest && log > levels[levels.len() - 1].log {
             levels.push(Level { mass: Some(percent(mass)), ..Level::rounded(log, log_area) });
@@ -87,10 +86,14 @@ pub(super) fn given(log_area: f64, densities: &[f64]) -> Vec<Level> {
 
 /// Rising levels, from 0 to the first that the density does not pass. They are evenly spaced, or if the peak is so
 /// sharp that those would not show, powers of ten.
-pub(super) fn round(surface: &Surface, log_area: f64) -> Vec<Level> {
-    let log_top = surface.heights()[1] - log_area - PEAK_MARGIN;
+pub(super) fn round(landscape: &Landscape) -> Vec<Level> {
+    let log_area = landscape.log_area;
+    let log_top = landscape.heights()[1] - log_area - PEAK_MARGIN;
     let even = evenly_spaced(log_top);
-    let [support, widest] = [0, 1].map(|at| thickness(&surface.level_set(even[at].log + log_area)));
+    let widest_of = |level: &Level| {
+        landscape.rings(level.log + log_area).iter().map(|ring| thickness(ring)).fold(0.0, f64::max)
+    };
+    let [support, widest] = [&even[0], &even[1]].map(widest_of);
     let levels = if widest >= LEAST_THICKNESS * support { even } else { powers_of_ten(log_top) };
     levels.into_iter().map(|level| Level { log: level.log + log_area, ..level }).collect()
 }

@@ -1,7 +1,9 @@
 //! Pictures. Each kind is laid out as a list of shapes, which [`svg`], [`png`], [`pdf`] and [`tikz`] write.
 
 mod contours;
+mod dots;
 mod formats;
+mod landscape;
 mod layers;
 mod levels;
 #[cfg(feature = "fonts")]
@@ -13,6 +15,7 @@ mod pdf_font;
 mod plot;
 #[cfg(feature = "fonts")]
 mod png;
+mod profile;
 mod shapes;
 mod sheet;
 mod surface;

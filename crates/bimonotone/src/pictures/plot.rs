@@ -1,7 +1,7 @@
 //! What a picture of a density is to show.
 
 use crate::{
-    fit::{Axis, Observations, require_level, require_mass},
+    fit::{Axis, Dataset, Observations, require_level, require_mass},
     runtime::{Error, Result},
 };
 
@@ -30,7 +30,7 @@ pub struct Plot {
     pub(super) contours: Contours,
     pub(super) quantiles: (Axis, Vec<f64>),
     pub(super) cells: Option<bool>,
-    pub(super) data: Option<Observations>,
+    pub(super) data: Option<Dataset>,
     pub(super) title: Option<String>,
     pub(super) labels: [Option<String>; 2],
     pub(super) limits: [Option<[f64; 2]>; 2],
@@ -63,7 +63,7 @@ impl Plot {
         Self { contours: Contours::Bands, ..self }
     }
 
-    /// Draws the curves of these quantiles of one variable, given the other.
+    /// Draws the curves of these quantiles of one variable, given the other. If there is no other, they are upright lines.
     #[must_use]
     pub fn quantiles(self, given: Axis, levels: &[f64]) -> Self {
         Self { quantiles: (given, levels.into()), ..self }
@@ -78,6 +78,12 @@ impl Plot {
     /// Draws these data as dots, whose areas are in proportion to their weights.
     #[must_use]
     pub fn data(self, data: &Observations) -> Self {
+        self.dataset(&data.clone().into())
+    }
+
+    /// The same for data of any kind. Those of one variable also get a histogram.
+    #[must_use]
+    pub fn dataset(self, data: &Dataset) -> Self {
         Self { data: Some(data.clone()), ..self }
     }
 
@@ -99,6 +105,13 @@ impl Plot {
     pub fn limits(mut self, axis: Axis, low: f64, high: f64) -> Self {
         self.limits[axis as usize] = Some([low, high]);
         self
+    }
+
+    pub(super) fn quantile_levels(&self) -> Vec<f64> {
+        let mut levels = self.quantiles.1.clone();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
     }
 
     /// Fails as a picture with these settings would, so that a front end need not fit first.

@@ -2,8 +2,6 @@
 
 use serde::Serialize;
 
-use crate::geometry::sides;
-
 pub(super) type Spot = [f64; 2];
 pub(super) type Colour = [u8; 3];
 
@@ -41,14 +39,15 @@ impl Stroke {
 }
 
 /// Which end of a text stands at its spot.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(super) enum Anchor {
     Start,
     Middle,
     End,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "kind")]
 pub(super) enum Shape {
     /// Closed if it has a fill.
     Path {
@@ -81,6 +80,12 @@ pub struct Picture {
 }
 
 impl Picture {
+    /// Its size and its shapes, for a front end with graphics of its own.
+    #[doc(hidden)]
+    pub fn shapes_json(&self) -> String {
+        serde_json::json!({"size": self.size, "shapes": self.shapes}).to_string()
+    }
+
     pub(super) fn new(size: [f64; 2]) -> Self {
         Self { size, shapes: Vec::new() }
     }
@@ -119,19 +124,6 @@ impl Picture {
 /// The font size, up to `size`, at which a text is no wider than `room`.
 pub(super) fn size_to_fit(text: &str, size: f64, room: f64) -> f64 {
     size.min(room / (CHARACTER_WIDTH * text.chars().take(MOST_CHARACTERS).count() as f64))
-}
-
-/// Twice a polygon's area over its perimeter, which for a thin strip is its width. It is positive if the polygon runs
-/// counter-clockwise where y points up.
-pub(super) fn thickness(polygon: &[Spot]) -> f64 {
-    // Measured from a corner, the area of a tiny polygon is not lost in rounding.
-    let offset = |spot: Spot| [0, 1].map(|axis| spot[axis] - polygon[0][axis]);
-    let (mut doubled_area, mut perimeter) = (0.0, 0.0);
-    for [a, b] in sides(polygon).map(|side| side.map(offset)) {
-        doubled_area += a[0] * b[1] - a[1] * b[0];
-        perimeter += (b[0] - a[0]).hypot(b[1] - a[1]);
-    }
-    if perimeter > 0.0 { doubled_area / perimeter } else { 0.0 }
 }
 
 /// A length with at most two decimals.

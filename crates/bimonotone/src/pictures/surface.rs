@@ -4,12 +4,12 @@ use dashu_ratio::RBig;
 
 use super::{
     Picture,
-    shapes::{Anchor, CELL, Colour, DASHED, FALLING, INK, Spot, Stroke, WHITE, size_to_fit, thickness},
+    shapes::{Anchor, CELL, Colour, DASHED, FALLING, INK, Spot, Stroke, WHITE, size_to_fit},
     sheet::{draw_cells, draw_points},
     ticks::{Scale, Ticks},
 };
 use crate::{
-    fit::{Axis, Density},
+    fit::{Axis, Density, Estimate, thickness},
     geometry::{Subdivision, in_unit_interval, sides, tent::Tent},
 };
 
@@ -120,7 +120,7 @@ impl Density {
             (self.covariance()[0][1] >= 0.0) == (self.is_flipped(Axis::X) == self.is_flipped(Axis::Y));
         let view = if rises { &FROM_BELOW_RIGHT } else { &FROM_ORIGIN };
         let mut picture = draw(view, self.subdivision(), &heights, None);
-        let caption = self.caption();
+        let caption = Estimate::from(self.clone()).caption();
         picture.text(
             [8.0, 14.0],
             &caption,

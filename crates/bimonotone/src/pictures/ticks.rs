@@ -15,6 +15,9 @@ const PLAIN_POWERS: std::ops::Range<isize> = -4..MOST_DIGITS as isize;
 /// An axis's title has more room than a label: enough for a time in nanoseconds.
 const LONGEST_PLAIN_ORIGIN: usize = 20;
 
+/// A logarithmic axis over fewer powers of ten than this has evenly spaced values.
+const EVEN_DECADES: f64 = 0.9;
+
 /// The distance `factor` × 10^`power` between round values.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -102,6 +105,39 @@ pub(super) struct Ticks {
 }
 
 impl Scale {
+    /// The least scale over both.
+    pub fn joined(self, other: Self) -> Self {
+        let high = (&self.low + &self.span).max(&other.low + &other.span);
+        let low = self.low.min(other.low);
+        Self { name: self.name, span: high - &low, low }
+    }
+
+    /// Its start and its span.
+    pub fn doubles(&self) -> [f64; 2] {
+        [&self.low, &self.span].map(|value| value.to_f64().value())
+    }
+
+    /// As [`ticks`](Self::ticks), for an axis that is even in the logarithms. Its values are above 0.
+    pub fn logarithmic_ticks(&self, most: usize) -> Ticks {
+        let [low, span] = self.doubles();
+        let [start, end] = [low, low + span].map(f64::log10);
+        let share = |log: f64| (log - start) / (end - start);
+        if end - start < EVEN_DECADES {
+            let Ticks { title, marks } = self.ticks(most);
+            let moved = |(even, label): (f64, String)| (share((low + span * even).log10()), label);
+            return Ticks { title, marks: marks.into_iter().map(moved).collect() };
+        }
+        let factors: &[u8] = if 3.0 * (end - start) <= most as f64 + 1.0 { &[1, 2, 5] } else { &[1] };
+        let stride = ((end - start) / most as f64).ceil() as isize;
+        let powers = (start.floor() as isize..=end.ceil() as isize).filter(|power| power % stride == 0);
+        let steps = powers.flat_map(|power| factors.iter().map(move |&factor| Step { factor, power }));
+        let mark = |step: Step| {
+            (share(f64::from(step.factor).log10() + step.power as f64), step.labels(&[IBig::ONE]).concat())
+        };
+        let marks = steps.map(mark).filter(|mark| (mark.0 - 0.5).abs() <= 0.5 + 1e-9);
+        Ticks { title: self.name.clone(), marks: marks.collect() }
+    }
+
     /// How far along the axis a value lies: from 0 to 1 within its range.
     pub fn share(&self, value: &RBig) -> f64 {
         ((value.as_relaxed() - self.low.as_relaxed()) / self.span.as_relaxed()).to_f64_fast()

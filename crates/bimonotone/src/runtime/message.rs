@@ -33,6 +33,7 @@ impl Setting {
     pub(crate) const ALL: Self = Self::switch("all");
     pub(crate) const CHECKPOINT: Self = Self::named("checkpoint");
     pub(crate) const COLUMNS: Self = Self::named("columns");
+    pub(crate) const COMPONENTS: Self = Self::named("components");
     pub(crate) const DECIMAL: Self = Self::named("decimal");
     pub(crate) const DIAGONAL: Self = Self::switch("diagonal");
     pub(crate) const FLIP: Self = Self::named("flip");
@@ -41,10 +42,12 @@ impl Setting {
     pub(crate) const HOMOGENEOUS: Self = Self::named("homogeneous");
     pub(crate) const KEEP_ROWS: Self = Self::switch("keep_rows");
     pub(crate) const LATTICE: Self = Self::switch("lattice");
+    pub(crate) const LOG: Self = Self::named("log");
     pub(crate) const MEMORY: Self = Self::named("memory");
     pub(crate) const METHOD: Self = Self::named("method");
     pub(crate) const REGULAR: Self = Self::switch("regular");
     pub(crate) const REPLICATES: Self = Self::named("replicates");
+    pub(crate) const SEED: Self = Self::named("seed");
     pub(crate) const SHARD: Self = Self::named("shard");
     pub(crate) const SHEET: Self = Self::named("sheet");
     pub(crate) const SKIP_FOOTER: Self = Self::named("skip_footer");

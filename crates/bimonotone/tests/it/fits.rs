@@ -479,7 +479,7 @@ fn a_saved_fit_of_version_1_opens_whole() {
         (density.log_density(), density.report(), density.subdivision())
     );
     for (from, to, cause) in [
-        ("\"version\":1", "\"version\":2", "upgrade"),
+        ("\"version\":1", "\"version\":3", "upgrade"),
         ("\"log_density\":[-", "\"log_density\":[", "mass"),
         ("cells", "sells", "cells"),
     ] {

@@ -1,6 +1,6 @@
 //! Probabilities, quantiles and regions of a density.
 
-use super::{Density, surface::Section};
+use super::{Density, section::Section};
 use crate::{
     fit::Axis,
     runtime::{Error, Result},
@@ -87,7 +87,7 @@ impl Density {
         Ok(self.frame().value(1 - given as usize, self.section(given, value).quantile(require_level(level)?)))
     }
 
-    fn section(&self, given: Axis, value: f64) -> Section {
+    pub(crate) fn section(&self, given: Axis, value: f64) -> Section {
         let (at, error) =
             (self.frame().to_unit([value; 2])[given as usize], self.scale(given as usize, value).1);
         self.surface.section(

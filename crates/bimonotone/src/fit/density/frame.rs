@@ -1,6 +1,6 @@
 //! The map between the data's units and the unit square.
 
-use super::surface::Place;
+pub(crate) type Place = [f64; 2];
 
 /// The box of a density's support, which the unit square stands for.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +21,18 @@ impl Frame {
 
     pub fn to_data(self, place: Place) -> [f64; 2] {
         [0, 1].map(|axis| self.value(axis, place[axis]))
+    }
+
+    /// The least box round both.
+    pub fn joined(self, other: Self) -> Self {
+        let low = [0, 1].map(|axis| self.low[axis].min(other.low[axis]));
+        let span = |axis: usize| [self, other].map(|own| own.low[axis] - low[axis] + own.span[axis]);
+        Self { low, span: [0, 1].map(span).map(|[a, b]| a.max(b)) }
+    }
+
+    /// This box in the unit square of another.
+    pub fn within(self, outer: Self) -> Self {
+        Self { low: outer.to_unit(self.low), span: [0, 1].map(|axis| self.span[axis] / outer.span[axis]) }
     }
 
     pub fn log_area(self) -> f64 {

@@ -1,21 +1,22 @@
 //! A fitted density: its values, moments, marginals and samples.
 
 mod answers;
+mod blur;
 mod convolution;
 mod frame;
+mod section;
 mod smoothed;
 mod surface;
 
 pub use answers::Region;
 pub(crate) use answers::{require_level, require_mass};
 use dashu_ratio::RBig;
+pub(crate) use frame::{Frame, Place};
+pub(crate) use section::{Bar, Section, log_sum};
 pub use smoothed::Smoothed;
-pub(crate) use surface::{Surface, clipped};
+pub(crate) use surface::{Surface, clipped, last_where, thickness};
 
-use self::{
-    frame::Frame,
-    surface::{Place, Triangle},
-};
+use self::surface::Triangle;
 use super::{
     Axis, FitReport, Model,
     integral::{masses, ranked, second_moments},

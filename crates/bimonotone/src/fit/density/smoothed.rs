@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use super::{
     Density,
     convolution::{NEGLIGIBLE, Patch},
-    surface::{Place, Surface, Triangle},
+    frame::Place,
+    surface::Triangle,
 };
 use crate::{
     fit::{Axis, Model},
-    geometry::{Plane, cross, tent::UpperHull},
     runtime::{
         Error, Result,
         random::{scramble, uniforms},
@@ -21,12 +21,10 @@ const NOTABLE_LOSS: f64 = 0.2;
 /// The trapezoid rule for a marginal has steps of this many of the kernel's deviations, which leaves an error near
 /// 10⁻¹⁴.
 const MARGINAL_STEP: f64 = 0.8;
-/// A picture has a grid of this many lines spread evenly and as many by the mass, on each axis, which puts its contours
-/// within about a point of their places. It reaches this many of the kernel's deviations past the fit.
-const PICTURE_LINES: usize = 36;
-const PICTURE_MARGIN: f64 = 4.0;
-/// Its corners are whole multiples of this.
-const PICTURE_UNIT: f64 = 1.0 / (1u64 << 40) as f64;
+/// A matrix is symmetric if its correlations differ by less.
+const ASYMMETRY: f64 = 1e-9;
+/// Its range reaches this many of the kernel's deviations past the fit.
+const RANGE_MARGIN: f64 = 3.0;
 
 /// The smoothed estimate of Chen and Samworth (arXiv 1102.1191): a fit, convolved with the normal density that gives it
 /// the sample's covariance. It is log-concave, smooth, and positive everywhere.
@@ -36,7 +34,7 @@ const PICTURE_UNIT: f64 = 1.0 / (1u64 << 40) as f64;
 pub struct Smoothed {
     density: Density,
     /// The Cholesky factor of the kernel's covariance in the unit square: its entries xx, yx and yy.
-    factor: [f64; 3],
+    pub(super) factor: [f64; 3],
     /// Each with the logarithm of its mass, and the centre and radius of a circle around it.
     patches: Vec<(Patch, f64, Place, f64)>,
 }
@@ -56,17 +54,28 @@ impl Density {
         let sample = self.report.sample_covariance.ok_or_else(missing)?;
         let [sample, own] =
             [sample, self.covariance()].map(|covariance| self.frame().covariance_to_unit(covariance));
-        let cholesky = |entry: &dyn Fn(usize, usize) -> f64| {
-            let first = entry(0, 0).sqrt();
-            let mixed = if self.model == Model::Mtp2 { 0.0 } else { entry(0, 1) / first };
-            Some([first, mixed, (entry(1, 1) - mixed * mixed).sqrt()])
-                .filter(|factor| factor[0] * factor[2] > 0.0)
+        let factor_of = |entry: &dyn Fn(usize, usize) -> f64| {
+            let mixed = if self.model == Model::Mtp2 { 0.0 } else { entry(0, 1) };
+            cholesky([[entry(0, 0), mixed], [mixed, entry(1, 1)]])
         };
         // An exact fit leaves at least the sample's covariance over n, and one that stopped early may not.
-        let factor = cholesky(&|u, v| sample[u][v] - own[u][v])
-            .or_else(|| cholesky(&|u, v| sample[u][v] / self.report.observations as f64));
+        let factor = factor_of(&|u, v| sample[u][v] - own[u][v])
+            .or_else(|| factor_of(&|u, v| sample[u][v] / self.report.observations as f64));
         let factor =
             factor.ok_or_else(|| Error::input("the sample lies too near one line to be smoothed"))?;
+        Ok(self.convolved(factor))
+    }
+
+    /// The fit, convolved with a normal density that has this covariance matrix in the data's units.
+    pub(crate) fn smoothed_by(&self, kernel: [[f64; 2]; 2]) -> Result<Smoothed> {
+        let error = || Error::input("the covariance of a kernel must be symmetric and positive definite");
+        let is_symmetric =
+            (kernel[0][1] - kernel[1][0]).abs() <= ASYMMETRY * (kernel[0][0] * kernel[1][1]).sqrt();
+        let factor = cholesky(self.frame().covariance_to_unit(kernel)).filter(|_| is_symmetric);
+        Ok(self.convolved(factor.ok_or_else(error)?))
+    }
+
+    fn convolved(&self, factor: [f64; 3]) -> Smoothed {
         let mut smoothed = Smoothed { density: self.clone(), factor, patches: Vec::new() };
         let patch = |(triangle, mass): &(Triangle, f64)| {
             let (corners, scale) =
@@ -81,8 +90,20 @@ impl Density {
             Some((patch, mass.max(f64::MIN_POSITIVE).ln(), centre, radius))
         };
         smoothed.patches = self.surface.triangles.iter().filter_map(patch).collect();
-        Ok(smoothed)
+        smoothed
     }
+}
+
+/// The part of a line that has any mass, and the kernel's deviation along it.
+pub(super) struct Stretch {
+    pub ends: [f64; 2],
+    pub deviation: f64,
+}
+
+/// The entries xx, yx and yy of the factor, if the matrix is positive definite.
+fn cholesky([[xx, xy], [_, yy]]: [[f64; 2]; 2]) -> Option<[f64; 3]> {
+    let (first, mixed) = (xx.sqrt(), xy / xx.sqrt());
+    Some([first, mixed, (yy - mixed * mixed).sqrt()]).filter(|factor| (factor[0] * factor[2]).is_normal())
 }
 
 fn distance(a: Place, b: Place) -> f64 {
@@ -115,15 +136,12 @@ impl Smoothed {
 
     /// The values of one variable between which nearly all of the mass lies.
     pub fn range(&self, axis: Axis) -> [f64; 2] {
-        self.window(axis as usize).map(|end| self.density.frame().value(axis as usize, end))
+        let margin = RANGE_MARGIN * self.kernel()[axis as usize][axis as usize].sqrt();
+        [-margin, 1.0 + margin].map(|end| self.density.frame().value(axis as usize, end))
     }
 
-    pub(crate) fn window(&self, axis: usize) -> [f64; 2] {
-        let margin = (PICTURE_MARGIN - 1.0) * self.kernel()[axis][axis].sqrt();
-        [-margin, 1.0 + margin]
-    }
-
-    fn kernel(&self) -> [[f64; 2]; 2] {
+    /// Its covariance in the unit square.
+    pub(crate) fn kernel(&self) -> [[f64; 2]; 2] {
         let [xx, yx, yy] = self.factor;
         [[xx * xx, xx * yx], [xx * yx, yx * yx + yy * yy]]
     }
@@ -147,7 +165,7 @@ impl Smoothed {
         self.log_pdf(point).exp()
     }
 
-    fn unit_log_pdf(&self, place: Place) -> f64 {
+    pub(super) fn unit_log_pdf(&self, place: Place) -> f64 {
         let centre = self.whiten(place);
         // What a patch gives if all its mass is at the far side of its circle, for the sign 1, or at the near side.
         let bound = |(_, log_mass, middle, radius): &(Patch, f64, Place, f64), sign: f64| {
@@ -181,20 +199,27 @@ impl Smoothed {
         {
             return if at.is_nan() { at } else { 0.0 };
         }
-        // Along the line, each point of the fit is spread normally, around where the kernel's regression takes it.
-        let slope = kernel[0][1] / kernel[along][along];
-        let deviation = self.factor[0] * self.factor[2] / kernel[along][along].sqrt();
-        let [low, high] = self.extent(|corner| corner[1 - along] + slope * (at - corner[along]));
-        let (step, margin) = (MARGINAL_STEP * deviation, (2.0 * NEGLIGIBLE).sqrt() * deviation);
-        let others = (0..=((high - low + 2.0 * margin) / step) as usize)
-            .map(|index| low - margin + index as f64 * step);
+        let Stretch { ends: [low, high], deviation } = self.stretch(along, at);
+        let step = MARGINAL_STEP * deviation;
+        let others = (0..=((high - low) / step) as usize).map(|index| low + index as f64 * step);
         let density =
             |other: f64| self.unit_log_pdf(if along == 0 { [at, other] } else { [other, at] }).exp();
         others.map(density).sum::<f64>() * step / frame.span[along]
     }
 
+    /// Along the line on which one coordinate is `at`, each point of the fit is spread normally, around where the
+    /// kernel's regression takes it.
+    pub(super) fn stretch(&self, along: usize, at: f64) -> Stretch {
+        let kernel = self.kernel();
+        let slope = kernel[0][1] / kernel[along][along];
+        let deviation = self.factor[0] * self.factor[2] / kernel[along][along].sqrt();
+        let [low, high] = self.extent(|corner| corner[1 - along] + slope * (at - corner[along]));
+        let margin = (2.0 * NEGLIGIBLE).sqrt() * deviation;
+        Stretch { ends: [low - margin, high + margin], deviation }
+    }
+
     /// The least and the greatest value of a linear function on the fit's support.
-    fn extent(&self, function: impl Fn(Place) -> f64) -> [f64; 2] {
+    pub(super) fn extent(&self, function: impl Fn(Place) -> f64) -> [f64; 2] {
         let values =
             || self.density.surface.triangles.iter().flat_map(|entry| entry.0.corners).map(&function);
         [f64::min, f64::max].map(|end| values().reduce(end).unwrap_or(0.0))
@@ -208,37 +233,5 @@ impl Smoothed {
             let (radius, (sin, cos)) = ((-2.0 * (-uniform()).ln_1p()).sqrt(), (TAU * uniform()).sin_cos());
             [x + span[0] * radius * xx * cos, y + span[1] * radius * (yx * cos + yy * sin)]
         })
-    }
-
-    /// A tent that is near enough to the log-density for a picture. Its grid is sheared to follow the dependence.
-    pub(crate) fn surface(&self) -> Surface {
-        let (frame, kernel) = (self.density.frame(), self.kernel());
-        let [[xx, xy], _] = frame.covariance_to_unit(self.covariance());
-        let draws: Vec<Place> =
-            self.samples(0).take(PICTURE_LINES * PICTURE_LINES).map(|draw| frame.to_unit(draw)).collect();
-        let [xs, rests] = [[1.0, 0.0], [-xy / xx, 1.0]].map(|[a, b]| {
-            let margin = PICTURE_MARGIN
-                * (a * a * kernel[0][0] + 2.0 * a * b * kernel[0][1] + b * b * kernel[1][1]).sqrt();
-            let [low, high] = self.extent(|[x, y]| a * x + b * y);
-            let mut drawn: Vec<f64> = draws.iter().map(|[x, y]| a * x + b * y).collect();
-            drawn.sort_by(f64::total_cmp);
-            let even = (0..=PICTURE_LINES)
-                .map(|at| low - margin + (high - low + 2.0 * margin) * at as f64 / PICTURE_LINES as f64);
-            even.chain(drawn.into_iter().skip(PICTURE_LINES / 2).step_by(PICTURE_LINES)).collect::<Vec<f64>>()
-        });
-        let places = xs.iter().flat_map(|&x| rests.iter().map(move |rest| [x, rest + xy / xx * x]));
-        let mut points: Vec<[i64; 2]> =
-            places.map(|place| place.map(|part| (part / PICTURE_UNIT) as i64)).collect();
-        points.sort_unstable();
-        points.dedup();
-        let place = |at: usize| points[at].map(|part| part as f64 * PICTURE_UNIT);
-        let heights: Vec<f64> = (0..points.len()).map(|at| self.unit_log_pdf(place(at))).collect();
-        let hull = UpperHull::of(&Plane::from_grid_points(points.clone()), &heights);
-        let triangle = |corners @ [a, b, c]: [usize; 3]| Triangle {
-            corners: corners.map(place),
-            heights: corners.map(|at| heights[at]),
-            doubled_area: cross(points[a], points[b], points[c]) as f64 * PICTURE_UNIT * PICTURE_UNIT,
-        };
-        Surface::new(hull.triangles().map(triangle).collect())
     }
 }

@@ -2,8 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::{
+    frame::{Frame, Place},
+    section::{Piece, Section},
+};
 use crate::{
-    fit::integral::{doubled_node, masses, ranked},
+    fit::integral::{masses, ranked},
     geometry::{cross, monotone_chain, sides},
 };
 
@@ -22,8 +26,6 @@ const ROUGHEST: f64 = 1e-3;
 const GENTLEST: f64 = 1e-6;
 /// Two ways to find a mass agree if they differ by less.
 const SAME_MASS: f64 = 1e-9;
-
-pub(crate) type Place = [f64; 2];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Triangle {
@@ -132,62 +134,6 @@ pub(crate) fn clipped<const N: usize>(
     kept
 }
 
-/// An interval on which the log-density is linear.
-#[derive(Clone, Copy)]
-pub(crate) struct Piece {
-    ends: [f64; 2],
-    heights: [f64; 2],
-}
-
-impl Piece {
-    /// Its mass, over exp `shift`.
-    pub fn mass(&self, shift: f64) -> f64 {
-        let [low, high] = [f64::min, f64::max].map(|end| end(self.heights[0], self.heights[1]) - shift);
-        (self.ends[1] - self.ends[0])
-            * (low.exp() + (high - low) * doubled_node(high - low, low.exp(), high.exp()))
-    }
-
-    /// The place before which it has this share of its mass. That is measured from the higher end, so nothing
-    /// overflows.
-    fn quantile(&self, share: f64) -> f64 {
-        let (drop, rises) = (-(self.heights[1] - self.heights[0]).abs(), self.heights[1] > self.heights[0]);
-        let share = if rises { 1.0 - share } else { share };
-        let along =
-            if drop == 0.0 { share } else { ((share * drop.exp_m1()).ln_1p() / drop).clamp(0.0, 1.0) };
-        self.ends[0] + (self.ends[1] - self.ends[0]) * if rises { 1.0 - along } else { along }
-    }
-}
-
-/// A log-concave density along a line.
-pub(crate) struct Section {
-    /// In order, each with its mass over exp `peak`.
-    pieces: Vec<(Piece, f64)>,
-    peak: f64,
-    total: f64,
-}
-
-impl Section {
-    pub fn log_mass(&self) -> f64 {
-        self.total.ln() + self.peak
-    }
-
-    /// NaN off the support. Where the line only touches that, every quantile is the point at which it does.
-    pub fn quantile(&self, level: f64) -> f64 {
-        let mut rest = level * self.total;
-        for (at, (piece, mass)) in self.pieces.iter().enumerate() {
-            if rest <= *mass && level < 1.0 || at + 1 == self.pieces.len() {
-                return piece.quantile(if *mass > 0.0 && level < 1.0 {
-                    (rest / mass).min(1.0)
-                } else {
-                    level
-                });
-            }
-            rest -= mass;
-        }
-        f64::NAN
-    }
-}
-
 /// The triangles, each with its mass. Those add up to 1.
 #[derive(Clone, Debug)]
 pub(crate) struct Surface {
@@ -218,6 +164,53 @@ impl Surface {
             .map(|end| self.triangles.iter().flat_map(|entry| entry.0.heights).reduce(end).unwrap_or(0.0))
     }
 
+    /// The same density, with its unit square moved to this box.
+    pub fn placed(self, frame: Frame) -> Self {
+        let placed = |(triangle, mass): (Triangle, f64)| {
+            let corners = triangle.corners.map(|corner| frame.to_data(corner));
+            let heights = triangle.heights.map(|height| height - frame.log_area());
+            (
+                Triangle {
+                    corners,
+                    heights,
+                    doubled_area: triangle.doubled_area * frame.span[0] * frame.span[1],
+                },
+                mass,
+            )
+        };
+        let bounds = [0, 1].map(|axis| self.bounds[axis].map(|end| frame.value(axis, end)));
+        Self { triangles: self.triangles.into_iter().map(placed).collect(), bounds }
+    }
+
+    /// The corner at which the log-density is highest above a linear function with these slopes.
+    pub fn summit(&self, slopes: Place) -> Place {
+        let corners =
+            self.triangles.iter().flat_map(|entry| entry.0.corners.into_iter().zip(entry.0.heights));
+        let above = |([x, y], height): &(Place, f64)| height - slopes[0] * x - slopes[1] * y;
+        corners.max_by(|a, b| above(a).total_cmp(&above(b))).unwrap_or_default().0
+    }
+
+    /// With a linear function of these slopes added to the log-density: the logarithm of the mass, and the mean.
+    pub fn tilted(&self, slopes: Place) -> (f64, Place) {
+        let tilt = |triangle: &Triangle| {
+            [0, 1, 2].map(|at| {
+                triangle.heights[at]
+                    + slopes[0] * triangle.corners[at][0]
+                    + slopes[1] * triangle.corners[at][1]
+            })
+        };
+        let peak = self.triangles.iter().flat_map(|entry| tilt(&entry.0)).fold(f64::MIN, f64::max);
+        let (mut total, mut sums) = (0.0, [0.0; 2]);
+        for (triangle, _) in &self.triangles {
+            let heights = tilt(triangle).map(|height| height - peak);
+            for (mass, corner) in masses(heights, heights.map(f64::exp)).into_iter().zip(triangle.corners) {
+                total += triangle.doubled_area * mass;
+                sums = [0, 1].map(|axis| sums[axis] + triangle.doubled_area * mass * corner[axis]);
+            }
+        }
+        (total.ln() + peak, sums.map(|sum| sum / total))
+    }
+
     /// The mass where N linear functions are all 0 or more.
     fn mass_where<const N: usize>(&self, functions: impl Fn(&Triangle) -> [[f64; 3]; N]) -> f64 {
         let part = |(triangle, mass): &(Triangle, f64)| match functions(triangle) {
@@ -245,12 +238,7 @@ impl Surface {
 
     pub fn section(&self, axis: usize, at: f64) -> Section {
         let is_last = at >= self.bounds[axis][1];
-        let mut pieces: Vec<Piece> =
-            self.triangles.iter().filter_map(|entry| entry.0.section(axis, at, is_last)).collect();
-        pieces.sort_by(|a, b| (a.ends[0] + a.ends[1]).total_cmp(&(b.ends[0] + b.ends[1])));
-        let peak = pieces.iter().flat_map(|piece| piece.heights).fold(f64::NEG_INFINITY, f64::max);
-        let pieces: Vec<(Piece, f64)> = pieces.into_iter().map(|piece| (piece, piece.mass(peak))).collect();
-        Section { total: pieces.iter().map(|piece| piece.1).sum(), pieces, peak }
+        Section::new(self.triangles.iter().filter_map(|entry| entry.0.section(axis, at, is_last)).collect())
     }
 
     /// The mass where the log-density is at least `level`.
@@ -318,7 +306,7 @@ impl Surface {
 }
 
 /// The last place in an interval at which a condition still holds, or the first place if it never does.
-fn last_where([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn last_where([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
     if holds(high) {
         return high;
     }
@@ -355,4 +343,17 @@ fn hull(places: &[Place]) -> Vec<Place> {
         }
     }
     corners.into_iter().map(|corner| corner.map(|steps| steps as f64 / LATTICE_STEPS)).collect()
+}
+
+/// Twice a polygon's area over its perimeter, which for a thin strip is its width. It is positive if the polygon runs
+/// counter-clockwise where y points up.
+pub(crate) fn thickness(polygon: &[Place]) -> f64 {
+    // Measured from a corner, the area of a tiny polygon is not lost in rounding.
+    let offset = |place: Place| [0, 1].map(|axis| place[axis] - polygon[0][axis]);
+    let (mut doubled_area, mut perimeter) = (0.0, 0.0);
+    for [a, b] in sides(polygon).map(|side| side.map(offset)) {
+        doubled_area += a[0] * b[1] - a[1] * b[0];
+        perimeter += (b[0] - a[0]).hypot(b[1] - a[1]);
+    }
+    if perimeter > 0.0 { doubled_area / perimeter } else { 0.0 }
 }

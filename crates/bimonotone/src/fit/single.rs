@@ -1,4 +1,4 @@
-//! A fit from end to end: its tolerance, the search, the check of its verdict, and notes on the data.
+//! One fit of two variables from end to end: its tolerance, the search, and the check of its verdict.
 
 use super::{
     Density, FitReport, Model, Observations, Stop,
@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     geometry::on_a_line_up_to_rounding,
-    runtime::{Options, Result, Setting, message, quoted},
+    runtime::{Options, Result, Setting, message},
 };
 
 /// The tolerance of a sample that is not large.
@@ -22,21 +22,16 @@ const BYTES_PER_POINT: f64 = 200.0;
 const STEADY_POINTS: usize = 1200;
 const STEADY_TOLERANCE: f64 = 0.3;
 
-/// A fit of n points from a log-concave density loses about this over n^(2/3) of each variance.
-const USUAL_SHRINKAGE: f64 = 2.0;
-/// One that keeps less than this share of the usual rest gets a note.
-const DOUBTFUL: f64 = 0.6;
-
 /// What a model takes for a large sample.
-struct Large {
+pub(super) struct Large {
     /// Past this many distinct points, the fine tolerance takes minutes on two cores.
-    points: usize,
+    pub points: usize,
     /// The default from there on.
-    tolerance: f64,
+    pub tolerance: f64,
 }
 
 impl Large {
-    fn of(model: Model) -> Self {
+    pub fn of(model: Model) -> Self {
         match model {
             Model::LogConcave => Self { points: 60_000, tolerance: 1e-3 },
             Model::Mtp2 => Self { points: 3000, tolerance: 1e-3 },
@@ -45,35 +40,12 @@ impl Large {
 }
 
 impl Observations {
-    /// The maximum-likelihood density.
-    ///
-    /// If the time limit comes first, the result is the best density so far, and its report says so. Notes tell of a
-    /// tolerance that was chosen for a large sample, of a fit that will take long, and under MTP2 of data that depend
-    /// negatively.
-    ///
-    /// # Errors
-    ///
-    /// [`Limit`](crate::ErrorKind::Limit) if memory is short.
-    pub fn fit(&self, model: Model, options: &Options) -> Result<Density> {
-        self.estimate(model, None, options)
-    }
-
-    /// As [`fit`](Self::fit), but the search starts from another fit. That saves rounds if its data or weights were
-    /// much like these. The result is the same to within the tolerance, whatever the start.
-    ///
-    /// ```
-    /// use bimonotone::{Model, Observations, Options};
-    /// let (points, options) = ([[0, 0], [3, 1], [1, 1], [2, 3], [4, 4]], Options::default());
-    /// let first = Observations::new(points)?.fit(Model::Mtp2, &options)?;
-    /// let next = Observations::weighted(points, [5, 5, 6, 5, 4])?.fit_from(&first, Model::Mtp2, &options)?;
-    /// assert!(next.report().converged());
-    /// # Ok::<(), bimonotone::Error>(())
-    /// ```
-    pub fn fit_from(&self, start: &Density, model: Model, options: &Options) -> Result<Density> {
-        self.estimate(model, Some(start), options)
-    }
-
-    fn estimate(&self, model: Model, start: Option<&Density>, options: &Options) -> Result<Density> {
+    pub(super) fn density(
+        &self,
+        model: Model,
+        start: Option<&Density>,
+        options: &Options,
+    ) -> Result<Density> {
         let options = options.started();
         options.budget().require("this fit", BYTES_PER_POINT * self.weights.len() as f64)?;
         let (sample, tolerance) = (Sample::new(self), self.choose_tolerance(model, &options));
@@ -103,7 +75,6 @@ impl Observations {
             let report = density.report_mut();
             (report.stop, report.gap) = (Stop::Stalled, None);
         }
-        note_shrinkage(&density, sample.len(), &options);
         Ok(density)
     }
 
@@ -154,24 +125,5 @@ impl Observations {
                 "the data depend negatively (correlation {correlation:.2}), but MTP2 assumes a positive dependence; ", way_out
             ));
         }
-    }
-}
-
-/// A fit shrinks the variances, and much more so if the data have heavy tails, two modes, or few values.
-fn note_shrinkage(density: &Density, distinct: usize, options: &Options) {
-    let Some(sample) = density.report().sample_covariance.filter(|_| density.report().converged()) else {
-        return;
-    };
-    let usual = 1.0 - USUAL_SHRINKAGE / (distinct as f64).powf(2.0 / 3.0);
-    let kept = [0, 1].map(|axis| density.covariance()[axis][axis] / sample[axis][axis]);
-    let axis = usize::from(kept[1] < kept[0]);
-    if kept[axis] < DOUBTFUL * usual {
-        options.note(format!(
-            "the {} fit keeps only {:.0}% of the variance of {}, so log-concavity looks doubtful; if that variable is \
-             skewed or has outliers, fit a transformation of it, such as its logarithm",
-            density.model(),
-            100.0 * kept[axis],
-            quoted(density.names()[axis])
-        ));
     }
 }

@@ -1,0 +1,4 @@
+library(testthat)
+library(bimonotone)
+
+test_check("bimonotone")
