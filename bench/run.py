@@ -12,6 +12,7 @@ import fits
 import peers
 import plans
 import real
+import walks
 from timing import ROOT
 
 import python
@@ -21,6 +22,7 @@ SUITES: dict[str, Callable[[], None]] = {
     "growth": counts.growth,
     "questions": counts.questions,
     "plans": plans.plans,
+    "walks": walks.walks,
     "bandwidth": counts.bandwidth,
     "peers": peers.peers,
     "fits": fits.fits,

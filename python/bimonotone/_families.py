@@ -17,6 +17,8 @@ from ._tables import Table
 from ._values import Limits, Path, Size, natural, seed_from
 
 Method: TypeAlias = Literal["auto", "sweep", "edge-subsets", "flips"]
+# In a class with the attribute `_native`, that name hides the module.
+_Subdivision: TypeAlias = _native.Subdivision
 FLAGS = ("all", "face_to_face", "triangulations", "full", "regular")
 
 
@@ -213,6 +215,29 @@ class Family:
         return list(
             streamed(self._native.samples(self._limits.resources(), seed_from(seed)), natural(n, "n"))
         )
+
+    def neighbours(self, member: Subdivision | Cells) -> list[Subdivision]:
+        """In a family of full triangulations, the members that are one flip away from this one."""
+        return list(streamed(self._native.neighbours(self._limits.resources(), self._member(member))))
+
+    def walk(
+        self,
+        n: SupportsIndex = 1,
+        *,
+        every: SupportsIndex,
+        start: Subdivision | Cells | None = None,
+        seed: SupportsIndex | None = None,
+    ) -> list[Subdivision]:
+        """In a family of full triangulations, `n` members of a random walk by flips, with `every` steps before each.
+
+        It reaches far more points than `sample`, but is no exact sample, and warns of that.
+        """
+        first = None if start is None else self._member(start)
+        stream = self._native.walk(self._limits.resources(), first, natural(every, "every"), seed_from(seed))
+        return list(streamed(stream, natural(n, "n")))
+
+    def _member(self, cells: Subdivision | Cells) -> _Subdivision:
+        return (cells if isinstance(cells, Subdivision) else Subdivision(self._points, cells))._native
 
     def flip_graph(self) -> FlipGraph:
         """The flip graph of a family of full triangulations."""

@@ -279,6 +279,19 @@ def draw(
     return Picture(native, partial(draw, panels, labels=labels, per_row=per_row))
 
 
+@dataclass(frozen=True)
+class TropicalCurve:
+    """Where two or more of the terms h + x·X + y·Y are greatest, for the poles of height h over (x, y).
+
+    Vertex k belongs to cell k. An edge is its two vertices and its weight, which is the lattice length of its side. A
+    ray is its vertex, its direction in coprime integers, and its weight.
+    """
+
+    vertices: list[tuple[Exact, Exact]]
+    edges: list[tuple[int, int, Exact]]
+    rays: list[tuple[int, tuple[int, int], Exact]]
+
+
 class Tent:
     """The least concave function that reaches a height over each point. Made by `tent`."""
 
@@ -304,6 +317,23 @@ class Tent:
     def is_supermodular(self) -> bool:
         """Whether there is no such pair, which is so exactly when the subdivision is bimonotone."""
         return self.violation is None
+
+    @property
+    def curve(self) -> TropicalCurve:
+        """The tropical curve that is dual to `subdivision`."""
+        curve = json.loads(self._native.curve())
+        return TropicalCurve(
+            [(exact(x), exact(y)) for x, y in curve["vertices"]],
+            [(edge["ends"][0], edge["ends"][1], exact(edge["weight"])) for edge in curve["edges"]],
+            [
+                (ray["vertex"], (int(ray["direction"][0]), int(ray["direction"][1])), exact(ray["weight"]))
+                for ray in curve["rays"]
+            ],
+        )
+
+    def draw_curve(self) -> Picture:
+        """A picture of `curve`."""
+        return Picture(self._native.draw_curve(), self.draw_curve)
 
     def __call__(self, x: SupportsFloat | str, y: SupportsFloat | str) -> Exact | None:
         """The exact value, or None outside the hull."""

@@ -145,7 +145,7 @@ def test_errors_carry_the_programs_messages():
         with pytest.raises(error) as raised:
             bm.subdivisions(arguments).count()
         failed = program("count", arguments)
-        in_keywords = re.sub(r"--(\w+)", r"\1=True", failed.stderr)
+        in_keywords = re.sub(r"--(\w+)", r"\1=True", failed.stderr.splitlines(keepends=True)[-1])
         assert (failed.returncode, in_keywords) == (status, f"error: {raised.value}\n")
     with pytest.warns(bm.Note, match="falls"):
         assert bm.subdivisions([(0, 0), (4, 0), (3, 2)]).count() == 0

@@ -74,3 +74,19 @@ def test_long_boxes_have_the_manuals_generating_function():
 def test_stored_pickles_keep_their_conditions():
     stored = pickle.loads(Path(__file__).with_name("questions.pickle").read_bytes())
     assert [thing.count() for thing in stored] == [340, 181, 22]
+
+
+def test_neighbours_walks_and_curves():
+    family = bm.subdivisions("3x3", all=True, triangulations=True, full=True)
+    assert sum(len(family.neighbours(member)) for member in family) == 2 * family.flip_graph().edge_count
+    with pytest.warns(bm.Note, match="no exact sample"):
+        walk = family.walk(30, every=1, start=family[5].cells, seed=1)
+    assert all(b == a or b in family.neighbours(a) for a, b in zip([family[5], *walk], walk, strict=False))
+    assert len(set(walk)) > 3
+    tent = bm.tent("2x2", [1, 0, 0, "1/2"])
+    assert (tent.curve.vertices[0], tent.curve.edges, tent.curve.rays[0]) == (
+        (1, -0.5),
+        [(0, 1, 1)],
+        (0, (0, -1), 1),
+    )
+    assert tent.draw_curve()._repr_svg_().count("<circle") == 2

@@ -92,7 +92,8 @@ sorted_arguments <- function(given, others) {
 # The arguments for the library that describe the data. `weights` is an expression, which may name a column.
 observe <- function(given, weights, caller, na_action, log, flip) {
   weights <- eval(weights, if (is.list(given$data)) given$data, caller)
-  frame <- as_variables(if (is.null(given$formula)) given$data else formula_columns(given$formula, given$data, "data"), "data")
+  columns <- if (is.null(given$formula)) given$data else formula_columns(given$formula, given$data, "data")
+  frame <- as_variables(columns, "data")
   variables <- names(frame)
   if (!is.null(weights) && !(is.numeric(weights) && length(weights) == nrow(frame))) {
     fail("`weights` must be numeric, with one for each of the ", nrow(frame), " rows")
@@ -121,15 +122,13 @@ require_rows <- function(frame, holds, fault) {
 # The points at which a fit is asked: the columns with its variables' names, or else all, if they have no such names.
 as_points <- function(fit, newdata, argument) {
   variables <- fit$variables
-  if (length(variables) == 2 && is.atomic(newdata) && is.null(dim(newdata)) && length(newdata) == 2) {
-    newdata <- as.list(newdata)
-  }
-  columns <- as_columns(newdata, argument)
+  is_one_pair <- all(length(variables) == 2, is.atomic(newdata), is.null(dim(newdata)), length(newdata) == 2)
+  columns <- as_columns(if (is_one_pair) as.list(newdata) else newdata, argument)
   if (all(variables %in% names(columns))) {
     columns <- columns[variables]
   } else if (!is.null(fit$formula) && all(all.vars(fit$formula) %in% names(columns))) {
     columns <- formula_columns(fit$formula, columns, argument)
-  } else if (length(columns) != length(variables) || (fit$has_names && any(nzchar(names(columns))))) {
+  } else if (length(columns) != length(variables) || all(fit$has_names, any(nzchar(names(columns))))) {
     fail("`", argument, "` needs the columns ", paste0("`", variables, "`", collapse = " and "), ", or unnamed ones")
   }
   as.list(as_numeric_frame(stats::setNames(columns, variables), argument))

@@ -154,7 +154,8 @@ interplcd <- function(lcd, gridlen = 100) {
 #' @export
 EMmixlcd <- function(x, k = 2, y, props, epsratio, max.iter = 50, epstheta, verbose) {
   observed <- observe_rows(x, NULL)
-  fit <- fitted_to(observed, list(model = "log-concave", components = k, seed = seed_or_drawn(NULL), max.iter = max.iter))
+  settings <- list(model = "log-concave", components = k, seed = seed_or_drawn(NULL), max.iter = max.iter)
+  fit <- fitted_to(observed, settings)
   fit[c("x", "logf", "props", "niter", "lcdloglik")] <- list(
     as_rows(x), ask_at(fit, "components", observed$data), fit$proportions, length(fit$history), fit$mean_log_likelihood
   )

@@ -21,8 +21,11 @@ joined <- function(parts) {
 }
 
 layers_of <- function(fit, data, dots, given, settings) {
-  shown <- if (is.null(data)) fit[c("data", "weights")] else list(data = stats::na.omit(as.data.frame(as_points(fit, data, "data"))))
-  shown <- if (isTRUE(dots) && !is.null(shown$data)) list(data = as.list(shown$data), weights = shown$weights)
+  shown <- list(data = fit[["data"]], weights = fit[["weights"]])
+  if (!is.null(data)) {
+    shown <- list(data = as.list(stats::na.omit(as.data.frame(as_points(fit, data, "data")))))
+  }
+  shown <- if (isTRUE(dots)) shown
   if (!is.null(settings$masses) && !is.null(settings$levels)) {
     fail("give only one of `masses` and `levels`")
   }
@@ -117,8 +120,8 @@ draw_key <- function(layers, place) {
     )
   }
   if (identical(place, "auto")) {
-    drawn <- rbind(layers$dot_places, do.call(rbind, unlist(lapply(layers$bands[-1], `[[`, "rings"), recursive = FALSE)))
-    drawn <- rbind(drawn, matrix(0, 0, 2))
+    rings <- unlist(lapply(layers$bands[-1], `[[`, "rings"), recursive = FALSE)
+    drawn <- do.call(rbind, c(list(matrix(0, 0, 2), layers$dot_places), rings))
     drawn[, layers$is_logged] <- log10(drawn[, layers$is_logged])
     corners <- c("topleft", "topright", "bottomright", "bottomleft")
     hidden <- vapply(corners, function(corner) {
@@ -135,7 +138,8 @@ draw_key <- function(layers, place) {
 autoplot.bimonotone_fit <- function(object, masses = NULL, levels = NULL, # nolint: object_name_linter. It is a method.
                                     quantiles = NULL, given = 1, data = NULL, dots = TRUE, cells = NULL, ...) {
   refuse_others(...)
-  layers <- layers_of(object, data, dots, given, list(masses = masses, levels = levels, quantiles = quantiles, cells = cells))
+  settings <- list(masses = masses, levels = levels, quantiles = quantiles, cells = cells)
+  layers <- layers_of(object, data, dots, given, settings)
   columns <- function(...) do.call(ggplot2::aes, lapply(list(x = "x", y = "y", ...), as.name))
   places <- function(parts, ...) {
     rows <- do.call(rbind, parts)
@@ -159,11 +163,13 @@ autoplot.bimonotone_fit <- function(object, masses = NULL, levels = NULL, # noli
       ggplot2::geom_path(columns(group = "part"), places(layers$sides), colour = side_colour, linewidth = 0.1)
     },
     if (length(layers$dots) > 0) {
-      ggplot2::geom_point(columns(), places(list(layers$dot_places)), size = layers$dot_radii / 2, colour = dot_colour, shape = 16)
+      rows <- places(list(layers$dot_places))
+      ggplot2::geom_point(columns(), rows, size = layers$dot_radii / 2, colour = dot_colour, shape = 16)
     },
     curves,
     ggplot2::scale_fill_manual(
-      layers$band_title, values = stats::setNames(layers$band_colours, layers$band_labels), breaks = rev(layers$band_labels)
+      layers$band_title, values = stats::setNames(layers$band_colours, layers$band_labels),
+      breaks = rev(layers$band_labels)
     ),
     if (length(curves) > 0) {
       list(

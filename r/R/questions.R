@@ -94,7 +94,8 @@ quantile.bimonotone_fit <- function(x, probs = seq(0, 1, 0.25), given = NULL, ..
   if (!is.null(given)) {
     return(conditional_quantiles(x, probs, given, labels))
   }
-  answer <- do.call(rbind, lapply(seq_along(x$variables), function(axis) ask(x, "quantile", axis = axis, probs = probs)))
+  margins <- lapply(seq_along(x$variables), function(axis) ask(x, "quantile", axis = axis, probs = probs))
+  answer <- do.call(rbind, margins)
   dimnames(answer) <- list(x$variables, labels)
   if (nrow(answer) == 1) stats::setNames(answer[1, ], labels) else answer
 }

@@ -20,7 +20,7 @@ as_configuration <- function(points) {
 #' a corner of one cell lies inside a side of another. Counts are exact, and samples exactly uniform.
 #'
 #' @param points A matrix or data frame with two columns. A number stands for its shortest decimal form, and a string
-#'   such as `"1/3"` for itself. Or one string: a grid such as `"3x4"`, with 3 rows and 4 columns, or a text file's name.
+#'   such as `"1/3"` for itself. Or one string: a grid such as `"3x4"`, with 3 rows and 4 columns, or a file's name.
 #' @param all Whether to allow sides of any slope.
 #' @param ... Not used. The other arguments must be named.
 #' @param face_to_face Whether to rule T-junctions out.

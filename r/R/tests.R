@@ -27,7 +27,8 @@ log_concavity_test <- function(data, ..., weights = NULL,
   given <- sorted_arguments(list(if (!missing(data)) data), list(...))
   observed <- observe(given, substitute(weights), parent.frame(), na.action, log, NULL)
   settings <- list(seed = seed_or_drawn(seed), threads = threads, memory = memory, time_limit = time_limit)
-  tested(observed, settings, "Split likelihood ratio test of log-concavity", c("log ratio", "splits"), "not log-concave")
+  method <- "Split likelihood ratio test of log-concavity"
+  tested(observed, settings, method, c("log ratio", "splits"), "not log-concave")
 }
 
 #' @rdname log_concavity_test

@@ -37,7 +37,7 @@ sample_subdivisions(
 }
 \arguments{
 \item{points}{A matrix or data frame with two columns. A number stands for its shortest decimal form, and a string
-such as \code{"1/3"} for itself. Or one string: a grid such as \code{"3x4"}, with 3 rows and 4 columns, or a text file's name.}
+such as \code{"1/3"} for itself. Or one string: a grid such as \code{"3x4"}, with 3 rows and 4 columns, or a file's name.}
 
 \item{all}{Whether to allow sides of any slope.}
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use bimonotone::{CellFormat, Cells, CellsReader, Configuration, Count, Members, Subdivision};
+use bimonotone::{CellFormat, Cells, CellsReader, Configuration, Count, Family, Members, Subdivision};
 use clap::{Args, ValueEnum};
 
 use crate::{Failure, Outcome, console};
@@ -27,11 +27,20 @@ enum Format {
     TopcomInput,
     /// One cell a line, as in {0 1 3}, and a blank line after each subdivision
     Polymake,
+    /// The GKZ vector of each triangulation, one a line, as in ["2","1","1","2"]; needs --triangulations
+    Gkz,
 }
 
 impl CellsOutput {
     pub fn is_json(&self) -> bool {
         matches!(self.format, Format::Json)
+    }
+
+    pub fn require_sense(&self, family: &Family) -> Outcome {
+        if matches!(self.format, Format::Gkz) && !family.flags().triangulations {
+            return Err(Failure::Usage("only a triangulation has a GKZ vector; add --triangulations".into()));
+        }
+        Ok(())
     }
 
     pub fn write_list(&self, out: &mut dyn Write, mut members: Members, limit: usize) -> Outcome {
@@ -70,6 +79,11 @@ impl CellsOutput {
                 }
                 Format::Json => writeln!(out, "{subdivision}")?,
                 Format::Polymake => writeln!(out, "{}\n", subdivision.to_format(CellFormat::Polymake))?,
+                Format::Gkz => {
+                    let sums: Vec<String> =
+                        subdivision.gkz().iter().flatten().map(ToString::to_string).collect();
+                    writeln!(out, "{}", serde_json::json!(sums))?;
+                }
                 Format::Topcom => {
                     writeln!(out, "T[{number}] := {};", subdivision.to_format(CellFormat::Topcom))?;
                     number += &Count::from(1);

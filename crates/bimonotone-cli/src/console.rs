@@ -31,6 +31,7 @@ pub fn is_terminal() -> bool {
 fn flag(setting: &Setting) -> String {
     let flag = format!("--{}", setting.name.replace('_', "-"));
     match &setting.value {
+        _ if setting.name == "walk" => format!("`flips {flag}`"),
         SettingValue::Number(number) => format!("{flag} {number}"),
         SettingValue::Word(word) => format!("{flag} {word}"),
         _ => flag,

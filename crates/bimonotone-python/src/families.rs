@@ -204,6 +204,23 @@ impl Family {
         self.stream(py, resources, move |family| family.samples(seed))
     }
 
+    fn neighbours(&self, py: Python<'_>, resources: &Resources, member: &Subdivision) -> PyResult<Stream> {
+        let member = member.0.clone();
+        self.stream(py, resources, move |family| family.neighbours(&member))
+    }
+
+    fn walk(
+        &self,
+        py: Python<'_>,
+        resources: &Resources,
+        start: Option<&Subdivision>,
+        every: u64,
+        seed: u64,
+    ) -> PyResult<Stream> {
+        let start = start.map(|start| start.0.clone());
+        self.stream(py, resources, move |family| family.walk(start.as_ref(), every, seed))
+    }
+
     fn flip_graph(&self, py: Python<'_>, resources: &Resources) -> PyResult<FlipGraph> {
         self.run(py, Some(resources), |family| family.flip_graph()).map(|graph| FlipGraph(Arc::new(graph)))
     }

@@ -56,6 +56,8 @@ fn draws<'py>(
     })
 }
 
+type Boundary = Vec<[f64; 2]>;
+
 fn axis(index: usize) -> Axis {
     if index == 0 { Axis::X } else { Axis::Y }
 }
@@ -258,7 +260,7 @@ impl Density {
     }
 
     /// Its boundaries are polygons, or for one variable a single list of the ends of its intervals.
-    fn region(&self, py: Python<'_>, mass: f64) -> PyResult<(f64, f64, Vec<Vec<[f64; 2]>>)> {
+    fn region(&self, py: Python<'_>, mass: f64) -> PyResult<(f64, f64, Vec<Boundary>)> {
         let density = self.0.clone();
         let region = run(py, move |_| density.region(mass))?;
         let boundaries = if region.intervals.is_empty() { region.polygons } else { vec![region.intervals] };

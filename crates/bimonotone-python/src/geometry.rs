@@ -222,6 +222,15 @@ impl Tent {
         Ok(self.0.evaluate(&point).map(|value| value.to_string()))
     }
 
+    fn curve(&self) -> String {
+        self.0.curve().to_json()
+    }
+
+    fn draw_curve(&self, py: Python<'_>) -> PyResult<Picture> {
+        let tent = Arc::clone(&self.0);
+        Picture::draw(py, move || tent.curve().picture())
+    }
+
     fn violation(&self) -> Option<(usize, usize)> {
         self.0.supermodularity_violation().map(Into::into)
     }

@@ -27,7 +27,7 @@ import_exception!(bimonotone._errors, MismatchError);
 fn keyword(setting: &Setting) -> String {
     let name = setting.name;
     match &setting.value {
-        _ if ["lattice", "shard"].contains(&name) => format!("{name}()"),
+        _ if ["lattice", "shard", "walk"].contains(&name) => format!("{name}()"),
         SettingValue::On => format!("{name}=True"),
         SettingValue::Number(number) => format!("{name}={number}"),
         SettingValue::Word(word) => format!("{name}='{word}'"),

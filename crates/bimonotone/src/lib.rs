@@ -54,7 +54,7 @@ pub use fit::{
 pub use geometry::{
     Configuration, Count, Fault, Flags, Number, Point, Side, Subdivision,
     regular::{Cone, Regularity},
-    tent::Tent,
+    tent::{CurveEdge, CurveRay, Tent, TropicalCurve},
 };
 #[cfg(feature = "pictures")]
 pub use pictures::{Picture, PictureFormat, Plot, Sheet};
@@ -63,7 +63,7 @@ pub use runtime::{Error, ErrorKind, Event, Message, Options, Result, Setting, Se
 pub use {
     count::Plan,
     family::{
-        Family, Independence, Members, Method, Orbits, Samples, Shard, Verification,
+        Family, Independence, Members, Method, Orbits, Samples, Shard, Verification, Walk,
         boxes::{BoxFamily, BoxGrid, BoxMembers},
         tables::{Comparison, ComparisonRow, Table, TableFormat, aligned},
     },

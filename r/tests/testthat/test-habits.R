@@ -54,7 +54,8 @@ test_that("notes are warnings, and errors name R's arguments", {
   expect_warning(fit_density(faithful$eruptions), "`components = 2`", class = "bimonotone_note")
   expect_error(count_subdivisions("12x12", time_limit = 0.01), "`time_limit`", class = "bimonotone_limit_error")
   faults <- alist(
-    "`tolerance` must be" = fit_density(cars, tolerance = "a"), "no argument `wieghts`" = fit_density(cars, wieghts = 1),
+    "`tolerance` must be" = fit_density(cars, tolerance = "a"),
+    "no argument `wieghts`" = fit_density(cars, wieghts = 1),
     "`Species` of `data` is of class factor" = fit_density(iris[4:5]), "cbind" = fit_density(1:3, 4:6),
     "`log` must name" = fit_density(cars, log = "z"), "`all` must be TRUE or FALSE" = count_subdivisions("2x2", NA),
     "`probs`" = quantile(cars_fit, 2), "`type` should be" = predict(cars_fit, type = "z"),
@@ -113,7 +114,8 @@ test_that("each kind of fit is drawn with its own shapes", {
   expect_invisible(plot(sample_subdivisions("3x3", 2, all = TRUE)))
   skip_if_not_installed("ggplot2")
   band <- ggplot2::layer_data(ggplot2::autoplot(cars_fit, masses = 0.5), 2)
-  expect_equal(apply(band[c("x", "y")], 2, range), apply(density_region(cars_fit, 0.5)$polygons[[1]], 2, range), ignore_attr = TRUE)
+  region <- density_region(cars_fit, 0.5)$polygons[[1]]
+  expect_equal(apply(band[c("x", "y")], 2, range), apply(region, 2, range), ignore_attr = TRUE)
   for (fit in fits) {
     expect_no_warning(print(ggplot2::autoplot(fit, quantiles = 0.5)))
   }

@@ -48,6 +48,7 @@ impl Arguments {
             return Ok(());
         }
         let family = self.job.family()?;
+        self.output.require_sense(&family)?;
         let members =
             if self.orbits { orbits_of(&family).shard(self.shard) } else { family.shard(self.shard) }?;
         self.job.note_reading(&family);

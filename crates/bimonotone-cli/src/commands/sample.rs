@@ -26,6 +26,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
         let family = self.job.family()?;
+        self.output.require_sense(&family)?;
         let samples = family.samples(self.draws.seed())?;
         self.job.note_reading(&family);
         self.output.write(out, Count::default(), samples.take(self.draws.number))

@@ -1,6 +1,8 @@
-use std::io::Write;
+use std::{io::Write, path::PathBuf};
 
-use crate::{Outcome, arguments::InputArgs, console};
+use bimonotone::PictureFormat;
+
+use crate::{Outcome, arguments::InputArgs, console, outputs};
 
 /// Find the subdivision that a tent induces: the upper hull of the lifted points
 ///
@@ -19,21 +21,28 @@ pub struct Arguments {
     /// Take the lower hull, as TOPCOM and polymake do: the tent of the negated heights
     #[arg(long)]
     lower: bool,
-    /// Print JSON
+    /// Draw the tropical curve that is dual to the tent: .svg, .png, .pdf, .tikz or .tex
+    #[arg(long, value_name = "FILE")]
+    curve: Option<PathBuf>,
+    /// Print JSON, with the curve's vertices, edges and rays
     #[arg(long)]
     json: bool,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Outcome {
+        self.curve.iter().try_for_each(|path| PictureFormat::of_path(path).map(drop))?;
+        outputs::check(&self.curve, &[Some(self.input.name()), Some(&self.heights)])?;
         let tent = self.input.read_tent(&self.heights, self.lower)?;
+        self.curve.iter().try_for_each(|path| tent.curve().picture().save(path))?;
         let (cells, violation) = (tent.subdivision(), tent.supermodularity_violation());
         if self.json {
             let (bimonotone, supermodular) = (cells.is_bimonotone(), tent.is_supermodular());
             let witness = violation.map_or(String::new(), |[p, q]| format!(r#","violation":[{p},{q}]"#));
+            let curve = tent.curve().to_json();
             return Ok(writeln!(
                 out,
-                r#"{{"cells":{cells},"bimonotone":{bimonotone},"supermodular":{supermodular}{witness}}}"#
+                r#"{{"cells":{cells},"bimonotone":{bimonotone},"supermodular":{supermodular}{witness},"curve":{curve}}}"#
             )?);
         }
         writeln!(out, "{cells}")?;

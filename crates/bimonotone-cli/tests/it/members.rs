@@ -99,3 +99,25 @@ fn flips_lead_to_the_standard_triangulation() {
     assert_eq!(way.lines().collect::<Vec<_>>()[1..], ["[[0,1,4],[0,4,3],[1,2,5],[1,5,4]]"]);
     fails("flips 2x2 --from [[0,1,2],[1,3,2]]", 2, "bimonotone");
 }
+
+#[test]
+fn flips_give_neighbours_and_walks_and_lists_give_gkz_vectors() {
+    assert_eq!(ok("flips 2x2 --all --neighbours [[0,1,3],[0,3,2]]"), "[[0,1,2],[1,3,2]]\n");
+    assert_eq!(ok("flips 2x2 --neighbours [[0,1,3],[0,3,2]] --regular"), "");
+    assert_eq!(
+        ok("flips 2x2 --all --walk 2 --every 0 --start [[0,1,2],[1,3,2]]"),
+        "[[0,1,2],[1,3,2]]\n".repeat(2)
+    );
+    let walk = ok("flips 30x30 --walk 2 --seed 1");
+    assert_eq!(run_with("check 30x30 - --triangulations --full --bimonotone", &walk).status, 0);
+    fails("flips 2x2 --neighbours [[0,1,2],[1,3,2]]", 2, "--all");
+    fails("flips 2x2 --regular", 2, "--walk");
+
+    let mut vectors: Vec<String> =
+        ok("list 2x2 --all --triangulations --format gkz").lines().map(Into::into).collect();
+    vectors.sort();
+    assert_eq!(vectors, [r#"["1","2","2","1"]"#, r#"["2","1","1","2"]"#]);
+    fails("list 2x2 --format gkz", 2, "--triangulations");
+    let curve = &json("tent 2x2 --heights [1,0,0,1] --json")["curve"];
+    assert_eq!(curve["vertices"], serde_json::json!([["1", "-1"], ["-1", "1"]]));
+}

@@ -33,16 +33,16 @@ impl Family {
     /// [`Limit`](crate::ErrorKind::Limit) for more than 12,000 points. The iterator ends with an error if it is
     /// cancelled or runs out of time.
     pub fn members(&self) -> Result<Members> {
-        self.walk(Shard::WHOLE, None)
+        self.listed(Shard::WHOLE, None)
     }
 
     /// One part of [`members`](Self::members), found by rank without a walk through the parts before it.
     pub fn shard(&self, shard: Shard) -> Result<Members> {
-        self.walk(shard, None)
+        self.listed(shard, None)
     }
 
     /// With symmetries, only one member of each class.
-    pub(super) fn walk(&self, shard: Shard, symmetries: Option<Arc<[Permutation]>>) -> Result<Members> {
+    pub(super) fn listed(&self, shard: Shard, symmetries: Option<Arc<[Permutation]>>) -> Result<Members> {
         let (options, is_thinned) = (self.options.started(), symmetries.is_some());
         let start = |space: Arc<Space>| Walk::new(space, symmetries.unwrap_or_default(), &options);
         let (mut run, mut first_rank) = (Run { walk: None, left: None, is_thinned }, UBig::ZERO);

@@ -3,6 +3,7 @@
 pub(crate) mod boxes;
 mod counts;
 mod definition;
+mod flips;
 mod members;
 mod method;
 mod orbits;
@@ -17,6 +18,7 @@ pub(crate) mod tables;
 mod verify;
 
 pub use definition::Family;
+pub use flips::Walk;
 pub use members::Members;
 pub use method::Method;
 pub use orbits::Orbits;

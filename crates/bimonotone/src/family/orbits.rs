@@ -97,7 +97,7 @@ impl Orbits {
 
     /// Those of [`members`](Self::members) that are in one [shard](Family::shard) of the family.
     pub fn shard(&self, shard: Shard) -> Result<Members> {
-        self.family.walk(shard, Some(self.symmetries.clone()))
+        self.family.listed(shard, Some(self.symmetries.clone()))
     }
 
     /// The symmetries but the identity, by kind.

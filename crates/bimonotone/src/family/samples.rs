@@ -8,7 +8,7 @@ use rand_chacha::{ChaCha20Rng, rand_core::Rng};
 use super::{Family, orders::Order, sieve::Sieve};
 use crate::{
     geometry::Subdivision,
-    runtime::{Error, Options, Result, Setting, message},
+    runtime::{Error, ErrorKind, Options, Result, Setting, message},
 };
 
 /// Sampling gives up after this many subdivisions in a row that are not regular.
@@ -38,7 +38,7 @@ impl Family {
     /// large to rank.
     pub fn samples(&self, seed: u64) -> Result<Samples> {
         let options = self.options.started();
-        let order = self.order(&options)?.filter(|order| !order.total().is_zero());
+        let order = self.order(&options).map_err(or_walk)?.filter(|order| !order.total().is_zero());
         let order =
             order.ok_or_else(|| Error::input("this family is empty, so there is nothing to sample"))?;
         let draws = Draws {
@@ -48,6 +48,18 @@ impl Family {
             ready: VecDeque::new(),
         };
         Ok(Samples { draws, sieve: self.sieve(), options, failed: false })
+    }
+}
+
+/// Adds to a refusal the way past the reach of exact samples.
+fn or_walk(error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::Limit => error.and(message!(
+            "for full triangulations, ",
+            Setting::WALK,
+            " goes much further, but is not exact"
+        )),
+        _ => error,
     }
 }
 

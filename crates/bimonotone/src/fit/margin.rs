@@ -8,7 +8,7 @@ use crate::runtime::{Options, Result};
 
 /// A smaller gain is rounding.
 const ROUNDING: f64 = 1e-13;
-/// Each round moves all knots, and a million values take about a hundred.
+/// Each round moves all knots, and a million values take some dozens.
 const MAX_ROUNDS: usize = 1000;
 /// Newton's method at most doubles a slope in each step, so the lightest weight that a double holds takes some hundreds.
 const MAX_STEPS: usize = 5000;
@@ -84,6 +84,7 @@ fn piece_masses(length: f64, [a, b]: [f64; 2]) -> [f64; 2] {
 
 /// The value between two knots at which a new knot gains most, if any gains, and the log-density there.
 /// The gain is that of a hat function on the piece: its mean on the data, less its integral against the density.
+/// It is ranked for one change of slope. For one height, the next value would win, and a knot would only creep.
 fn best_bend(data: &[Atom], knots: [Knot; 2]) -> Option<Knot> {
     let ([first, last], [a, b]) = (knots.map(|knot| knot.point), knots.map(|knot| knot.height));
     let (start, end) = (data[first].value, data[last].value);
@@ -97,13 +98,10 @@ fn best_bend(data: &[Atom], knots: [Knot; 2]) -> Option<Knot> {
         let mass = (x - start) * doubled_node(a - height, own, ends[0])
             + (end - x) * doubled_node(b - height, own, ends[1]);
         let gain = before / (x - start) + after / (end - x) - mass;
-        // Newton's estimate of what the likelihood gains.
-        (gain * gain.abs() / mass, at, height)
+        // The second number is Newton's estimate of what the likelihood gains.
+        (gain * (x - start) * (end - x), gain * gain.abs() / mass, Knot { point: at, height })
     });
-    gains
-        .filter(|gain| gain.0 > ROUNDING)
-        .max_by(|p, q| p.0.total_cmp(&q.0))
-        .map(|(_, point, height)| Knot { point, height })
+    gains.filter(|gain| gain.1 > ROUNDING).max_by(|p, q| p.0.total_cmp(&q.0)).map(|gain| gain.2)
 }
 
 /// A concave function that is linear between knots. It is to minimise ∫ exp f − Σ w f.

@@ -20,6 +20,7 @@ mod selection;
 mod subdivision;
 mod symmetry;
 pub(crate) mod tent;
+mod triangulation;
 
 pub use axis::Axis;
 pub(crate) use axis::no_logarithm;
@@ -39,3 +40,4 @@ pub(crate) use selection::Selection;
 pub(crate) use subdivision::cell_json;
 pub use subdivision::{Side, Subdivision};
 pub(crate) use symmetry::{MOST_SYMMETRIES, Permutation};
+pub(crate) use triangulation::Triangulation;

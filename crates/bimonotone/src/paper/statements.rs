@@ -114,7 +114,35 @@ pub(super) fn check(options: &Options) -> Result<Vec<Claim>> {
         connected,
         construction,
         grid("Conjecture 1", "A(n,n) = 2^(n-2) Delannoy(n-1)", true, central_delannoy)?,
+        growth(options)?,
     ])
+}
+
+/// The two steps of the proof in `docs/share.md` that the two families grow at one rate.
+fn growth(options: &Options) -> Result<Claim> {
+    let about = [
+        "Section 1.1",
+        "asks how B compares with A",
+        "both grow at one rate on strips, and log B / log A tends to 1 on squares; r <= 3, k <= 3",
+        "the proof's steps: each sheared r x k block is bimonotone, and B(r, mk + (k-1)(r-1)) >= A(r,k)^m for m <= 6",
+    ];
+    claim(about, pairs(3, 3).filter(|&(rows, cols)| rows.min(cols) > 1), |rows, cols| {
+        let (block, shear) = (Configuration::grid(rows, cols)?, cols - 1);
+        let sheared = Configuration::new(
+            (0..rows * cols).map(|at| [at % cols + shear * (at / cols), at / cols].map(|part| part as i64)),
+        )?;
+        let blocks = Family::new(&block, Flags::default().all(true)).with_options(options.clone());
+        let mut holds = true;
+        for member in blocks.members()? {
+            holds &= Subdivision::new(&sheared, member?.cells()).is_ok_and(|image| image.is_bimonotone());
+        }
+        for copies in 1..=6 {
+            let strip = Configuration::grid(rows, copies * cols + shear * (rows - 1))?;
+            holds &=
+                count(&strip, Flags::default(), Method::Auto, options)?.0 >= blocks.count()?.0.pow(copies);
+        }
+        Ok(holds)
+    })
 }
 
 fn reaches_standard(start: &Subdivision, cols: usize) -> Result<bool> {

@@ -1,6 +1,7 @@
 //! Pictures. Each kind is laid out as a list of shapes, which [`svg`], [`png`], [`pdf`] and [`tikz`] write.
 
 mod contours;
+mod curve;
 mod dots;
 mod formats;
 mod landscape;

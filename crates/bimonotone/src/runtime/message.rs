@@ -53,9 +53,11 @@ impl Setting {
     pub(crate) const SKIP_FOOTER: Self = Self::named("skip_footer");
     pub(crate) const SKIP_LINES: Self = Self::named("skip_lines");
     pub(crate) const SKIP_MISSING: Self = Self::switch("skip_missing");
+    pub(crate) const START: Self = Self::named("start");
     pub(crate) const TIME_LIMIT: Self = Self::named("time_limit");
     pub(crate) const TOLERANCE: Self = Self::named("tolerance");
     pub(crate) const TRIANGULATIONS: Self = Self::switch("triangulations");
+    pub(crate) const WALK: Self = Self::named("walk");
 
     const fn named(name: &'static str) -> Self {
         Self { name, value: SettingValue::Unstated }

@@ -9,6 +9,7 @@ mod counting;
 mod dress;
 mod estimates;
 mod fits;
+mod flips;
 mod log_concavity;
 mod long_runs;
 mod members;

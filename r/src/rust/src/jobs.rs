@@ -46,6 +46,7 @@ fn argument(setting: &Setting) -> String {
     let name = setting.name;
     match &setting.value {
         _ if name == "columns" => "a formula".into(),
+        _ if name == "walk" => "the program's `flips --walk`".into(),
         SettingValue::On => format!("`{name} = TRUE`"),
         SettingValue::Number(number) => format!("`{name} = {number}`"),
         SettingValue::Word(word) => format!("`{name} = \"{word}\"`"),

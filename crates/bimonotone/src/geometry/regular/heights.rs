@@ -75,13 +75,24 @@ impl<'a> Folding<'a> {
     }
 
     pub fn rounded_heights(&self, framework: &Framework, forces: &[[f64; 2]]) -> Option<Vec<RBig>> {
+        self.round(&self.near_heights(framework, forces), f64::INFINITY)
+    }
+
+    /// For a triangulation: whether the heights of these forces fit as they are, each double taken exactly.
+    pub fn is_lifted_by(&self, framework: &Framework, forces: &[[f64; 2]]) -> bool {
+        let heights: Option<Vec<RBig>> =
+            self.near_heights(framework, forces).into_iter().map(|height| height.try_into().ok()).collect();
+        heights.is_some_and(|heights| self.fits(&heights))
+    }
+
+    fn near_heights(&self, framework: &Framework, forces: &[[f64; 2]]) -> Vec<f64> {
         let known = by_fold(&self.folds, framework, forces);
         let force = |fold: usize| {
             let [from, to] = self.folds[fold].ends.map(|end| self.plane.near(end));
             let length = (to[0] - from[0]).hypot(to[1] - from[1]);
             known[fold].copied().unwrap_or([0, 1].map(|axis| (to[axis] - from[axis]) / length))
         };
-        self.round(&self.integrate(|point| self.plane.near(point), force), f64::INFINITY)
+        self.integrate(|point| self.plane.near(point), force)
     }
 
     /// Maxwell's lifting: across each edge, the slope changes by the edge's force, turned by a right angle.

@@ -19,7 +19,7 @@ pub(crate) use wedges::Tester;
 use self::{
     framework::Framework,
     heights::Folding,
-    simplex::{Exact, Guess},
+    simplex::{Exact, Guess, MOST_PROVED_CORNERS},
 };
 use crate::{
     geometry::{Configuration, Number, Point, Subdivision, Turn, tent::Tent},
@@ -29,6 +29,8 @@ use crate::{
 /// The exact simplex method takes on this many inner corners at once, and this many as a last resort.
 const QUICK_CORNERS: usize = 30;
 const MOST_CORNERS: usize = 120;
+/// An obstruction is mostly local. It is looked for among so many corners round an edge, in doubles.
+const NEIGHBOURHOODS: [usize; 7] = [8, 16, 32, 64, 128, 256, 512];
 
 /// Whether a subdivision is regular, with a certificate that was verified in exact arithmetic.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,9 +94,11 @@ impl Subdivision {
             {
                 return self.verified_heights(heights);
             }
-            // An obstruction is mostly local, so look round the edge that was stretched most.
-            for size in [8, 16, 32, 64] {
-                if let Some(verdict) = exactly(&framework.around(attempt.most_stretched, size))? {
+            for size in NEIGHBOURHOODS.into_iter().take_while(|size| size / 2 < framework.corners.len()) {
+                options.check_cancel()?;
+                if let Some(part) = moving_part(&framework.around(attempt.most_stretched, size))
+                    && let Some(verdict) = exactly(&part)?
+                {
                     return Ok(verdict);
                 }
             }
@@ -139,6 +143,36 @@ impl Subdivision {
     }
 }
 
+/// The corners that seem to have a motion, if the exact method can take them on.
+fn moving_part<'a>(framework: &Framework<'a>) -> Option<Framework<'a>> {
+    match simplex::guess(framework) {
+        Guess::MotionOf(corners) if corners.len() <= MOST_CORNERS => Some(framework.restricted_to(&corners)),
+        _ => None,
+    }
+}
+
+/// The verdict on a triangulation that was regular before a flip made this edge. An obstruction is likely near that.
+pub(crate) fn is_regular_after_flip(
+    triangles: &Subdivision,
+    [a, b]: [usize; 2],
+    options: &Options,
+) -> Result<bool> {
+    let folding = Folding::new(triangles);
+    let framework = Framework::new(triangles.configuration(), folding.folds.iter().map(|fold| fold.ends));
+    if framework.corners.len() <= QUICK_CORNERS {
+        return is_regular(triangles.configuration(), triangles.cells(), options);
+    }
+    let new = framework.bars.iter().position(|bar| bar.ends == [a.min(b), a.max(b)]);
+    if let Some(part) = new.and_then(|bar| moving_part(&framework.around(bar, NEIGHBOURHOODS[1])))
+        && let Exact::Motion(_) = simplex::solve_exactly(&part, options)?
+    {
+        return Ok(false);
+    }
+    let stress = newton::find_stress(&framework, options)?.stress;
+    Ok(stress.is_some_and(|stress| folding.is_lifted_by(&framework, &stress))
+        || triangles.regularity(options)?.is_regular())
+}
+
 /// Whether each face-to-face subdivision is regular because its inner corners can form no cycle.
 pub(crate) fn all_are_regular(configuration: &Configuration) -> bool {
     let mut inner =
@@ -165,7 +199,8 @@ fn has_stress<'a>(
     options: &Options,
 ) -> Result<bool> {
     let exactly = |part: &Framework| Ok(matches!(simplex::solve_exactly(part, options)?, Exact::Stress(_)));
-    match simplex::guess(framework) {
+    let is_small = framework.corners.len() <= MOST_PROVED_CORNERS;
+    match if is_small { simplex::guess(framework) } else { Guess::Unsure } {
         Guess::ProvedStress => Ok(true),
         Guess::MotionOf(corners) if !exactly(&framework.restricted_to(&corners))? => Ok(false),
         _ if framework.corners.len() <= QUICK_CORNERS => exactly(framework),

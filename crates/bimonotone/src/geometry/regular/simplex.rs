@@ -11,6 +11,10 @@ use dashu_int::IBig;
 use super::framework::{Framework, direction};
 use crate::runtime::{Options, Result};
 
+/// With more, the proof of a stress that was found in doubles could overflow.
+pub(super) const MOST_PROVED_CORNERS: usize = 64;
+const MOST_PROVED_BARS: usize = 512;
+
 /// The equations A (1 + x) = 0 with x ≥ 0, solved for one variable in each row.
 ///
 /// Row r reads `scale * basic[r] + Σ cells[r][c] * nonbasic[c] = cells[r][last]`. Variables below `bars` are
@@ -269,9 +273,6 @@ pub(super) fn guess(framework: &Framework) -> Guess {
     if framework.corners.is_empty() {
         return Guess::ProvedStress;
     }
-    if framework.corners.len() > 64 || framework.bars.len() > 512 {
-        return Guess::Unsure;
-    }
     let vector = |bar: usize| {
         let [from, to] = framework.bars[bar].ends.map(|end| framework.plane.near(end));
         [to[0] - from[0], to[1] - from[1]]
@@ -279,13 +280,18 @@ pub(super) fn guess(framework: &Framework) -> Guess {
     let unit =
         (0..framework.bars.len()).flat_map(vector).fold(0.0, |most: f64, part| most.max(part.abs())).recip();
     let mut tableau: Tableau<f64> = Tableau::new(framework, |bar| vector(bar).map(|part| part * unit));
+    let is_provable =
+        framework.corners.len() <= MOST_PROVED_CORNERS && framework.bars.len() <= MOST_PROVED_BARS;
     match tableau.solve(|| Ok(())) {
-        Ok(End::Feasible) if is_near_a_stress(framework, &tableau, unit) == Some(true) => Guess::ProvedStress,
+        Ok(End::Feasible) if is_provable && is_near_a_stress(framework, &tableau, unit) == Some(true) => {
+            Guess::ProvedStress
+        }
         Ok(End::Blocked(row)) => {
             let moving = tableau.inverse_row(row).filter(|entry| entry.1.sign().is_ne());
             let mut corners: Vec<usize> =
                 moving.map(|(equation, _)| framework.corners[equation / 2]).collect();
             corners.sort_unstable();
+            corners.dedup();
             Guess::MotionOf(corners)
         }
         _ => Guess::Unsure,

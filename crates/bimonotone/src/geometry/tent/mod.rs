@@ -1,9 +1,11 @@
 //! Tent functions: section 1.1 of the paper.
 
+mod curve;
 mod hull;
 mod lift;
 mod mesh;
 
+pub use curve::{CurveEdge, CurveRay, TropicalCurve};
 use dashu_ratio::RBig;
 pub(crate) use hull::{UpperHull, insertion_order};
 pub(crate) use lift::Lift;
@@ -71,6 +73,28 @@ impl Tent {
     /// The pieces on which the tent is linear.
     pub fn subdivision(&self) -> &Subdivision {
         &self.subdivision
+    }
+
+    /// The same, with larger cells cut into triangles.
+    pub(crate) fn triangulation(&self) -> Subdivision {
+        let triangles: Vec<[usize; 3]> = self.hull.triangles().collect();
+        Subdivision::from_cycles(
+            self.subdivision.configuration(),
+            triangles.iter().map(|triangle| &triangle[..]),
+        )
+    }
+
+    /// The tropical curve that is dual to its subdivision.
+    ///
+    /// ```
+    /// use bimonotone::{Configuration, Tent};
+    /// // max(0, 3 + X, 5 + Y) is a tropical line.
+    /// let line = Tent::new(&Configuration::new([[0, 0], [1, 0], [0, 1]])?, [0, 3, 5])?.curve();
+    /// assert_eq!((line.vertices, line.rays.len()), (vec![[(-3).into(), (-5).into()]], 3));
+    /// # Ok::<(), bimonotone::Error>(())
+    /// ```
+    pub fn curve(&self) -> TropicalCurve {
+        TropicalCurve::new(&self.subdivision, &self.heights)
     }
 
     /// The height of each pole. The first copy of a repeated point has the highest of its poles.
