@@ -240,6 +240,15 @@ fn a_smoothed_fit_of_logarithms_agrees_with_quadrature() {
     check_two_variables(&single(&cars).smoothed().unwrap(), 200, 1e-3);
 }
 
+/// In the data's units, the density of wide logarithms is highest far out in their lower tail.
+#[test]
+fn the_region_of_a_smoothed_fit_of_wide_logarithms_ends_at_its_threshold() {
+    let points = "[[0.001,0.1],[0.1,0.2],[1,30],[50,100],[3,2],[6000,5000],[200,900]]";
+    let fit = single(&read(Reader::default().logged("x").logged("y"), points)).smoothed().unwrap();
+    let region = fit.region(0.9).unwrap();
+    assert!(region.polygons[0].iter().all(|corner| (fit.pdf(corner) / region.threshold).ln().abs() < 1.0));
+}
+
 /// Four bars round an empty middle.
 #[test]
 fn a_region_may_have_a_hole() {

@@ -81,15 +81,15 @@ impl Smoothed {
         Section::following(&places, height, SECTION_ERROR)
     }
 
-    /// A grid over nearly all of the mass, sheared to follow the dependence.
-    fn grid(&self) -> Vec<Place> {
+    /// A grid that reaches so many of the kernel's deviations past the fit, sheared to follow the dependence.
+    fn grid(&self, reach: f64) -> Vec<Place> {
         let (frame, kernel) = (self.fit().frame(), self.kernel());
         let [[xx, xy], _] = frame.covariance_to_unit(self.covariance());
         let draws: Vec<Place> =
             self.samples(0).take(TENT_LINES * TENT_LINES).map(|draw| frame.to_unit(draw)).collect();
         let [xs, rests] = [[1.0, 0.0], [-xy / xx, 1.0]].map(|[a, b]| {
             let variance = a * a * kernel[0][0] + 2.0 * a * b * kernel[0][1] + b * b * kernel[1][1];
-            let margin = TENT_MARGIN * variance.sqrt();
+            let margin = reach * variance.sqrt();
             let [low, high] = self.extent(|[x, y]| a * x + b * y);
             let mut drawn: Vec<f64> = draws.iter().map(|[x, y]| a * x + b * y).collect();
             drawn.sort_by(f64::total_cmp);
@@ -100,11 +100,15 @@ impl Smoothed {
         xs.iter().flat_map(|&x| rests.iter().map(move |rest| [x, rest + xy / xx * x])).collect()
     }
 
-    /// A tent under the log-density, with more corners where that bends and has mass.
-    pub(crate) fn surface(&self) -> Surface {
+    /// A tent under the log-density, with more corners where that bends and has mass. It also covers the regions of the
+    /// log-density less a linear function with the slopes `tilt`, which reach far into a tail.
+    pub(crate) fn surface(&self, tilt: Place) -> Surface {
+        let [xx, yx, yy] = self.factor;
+        let pull = (xx * tilt[0] + yx * tilt[1]).hypot(yy * tilt[1]);
+        let reach = pull + (pull * pull + TENT_MARGIN * TENT_MARGIN + 2.0 * (tilt[0] + tilt[1])).sqrt();
         let place = |point: [i64; 2]| point.map(|part| part as f64 * TENT_UNIT);
         let mut known: BTreeSet<[i64; 2]> =
-            self.grid().into_iter().map(|place| place.map(|part| (part / TENT_UNIT) as i64)).collect();
+            self.grid(reach).into_iter().map(|place| place.map(|part| (part / TENT_UNIT) as i64)).collect();
         let mut points: Vec<[i64; 2]> = known.iter().copied().collect();
         let mut heights: Vec<f64> = points.iter().map(|&point| self.unit_log_pdf(place(point))).collect();
         let mut is_notable = vec![true; points.len()];

@@ -35,6 +35,11 @@ impl Frame {
         Self { low: outer.to_unit(self.low), span: [0, 1].map(|axis| self.span[axis] / outer.span[axis]) }
     }
 
+    /// The slopes, in the unit square, of the sum of the logged variables.
+    pub fn tilt(self, logged: [bool; 2]) -> Place {
+        [0, 1].map(|axis| if logged[axis] { self.span[axis] } else { 0.0 })
+    }
+
     pub fn log_area(self) -> f64 {
         self.span[0].ln() + self.span[1].ln()
     }

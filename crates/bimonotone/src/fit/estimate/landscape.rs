@@ -45,14 +45,14 @@ impl Landscape {
     /// The line of one variable runs along that, so here it is vertical.
     pub fn new(estimate: &Estimate) -> Self {
         let frame = estimate.frame();
-        let tilt = [0, 1].map(|axis| if estimate.logged[axis] { frame.span[axis] } else { 0.0 });
+        let tilt = frame.tilt(estimate.logged);
         let log_area = frame.log_area() + estimate.log_stretch(frame.low);
         if estimate.names.len() == 1 {
             let line = Line { at: 0.0, mass: 1.0, section: estimate.section(Axis::Y, STRIP_MIDDLE) };
             return Self { surfaces: Vec::new(), tilt: [0.0, tilt[0]], log_area, lines: vec![line] };
         }
         let surfaces =
-            estimate.components.iter().map(|part| (part.proportion, part.surface(frame))).collect();
+            estimate.components.iter().map(|part| (part.proportion, part.surface(frame, estimate.logged))).collect();
         let mut landscape = Self { surfaces, tilt, log_area, lines: Vec::new() };
         if landscape.surfaces.len() > 1 || tilt != [0.0; 2] {
             landscape.lines = landscape.scan();
