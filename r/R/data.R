@@ -75,11 +75,9 @@ variable_number <- function(chosen, variables, argument) {
 }
 
 # A formula and its data may come in either order, so the unnamed arguments of a call are told by their kinds.
-sorted_arguments <- function(given, others) {
-  if (any(nzchar(names(others)))) {
-    do.call(refuse_others, others[nzchar(names(others))])
-  }
-  given <- Filter(Negate(is.null), c(given, others))
+sorted_arguments <- function(given, ...) {
+  refuse_named(...)
+  given <- Filter(Negate(is.null), c(given, list(...)))
   kinds <- vapply(given, function(value) {
     if (inherits(value, "formula")) "formula" else if (is.character(value) && length(value) == 1) "model" else "data"
   }, "")
@@ -101,7 +99,7 @@ observe <- function(given, weights, caller, na_action, log, flip) {
   frame[["(weights)"]] <- if (!is.null(weights)) as.double(weights)
   frame <- match.fun(na_action %||% stats::na.pass)(frame)
   log <- variable_numbers(log, variables, "log")
-  require_rows(frame, is.finite, "is missing or infinite; remove the row, or see `na.action`")
+  require_rows(frame, is.finite, "is missing or infinite; remove the row")
   require_rows(frame[variables[log]], function(values) values > 0, "has no logarithm; remove the row, or drop `log`")
   require_rows(frame[-seq_along(variables)], function(values) values >= 0, "is negative; `weights` must be 0 or more")
   list(

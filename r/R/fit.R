@@ -8,13 +8,13 @@
 #'   formula it may have more columns.
 #' @param model `"mtp2"` assumes that the density is log-concave and that the variables depend positively.
 #'   `"log-concave"` assumes only the first. For one variable they are the same.
-#' @param ... A formula that selects the variables: `y ~ x`, `~ x + y` or `~ x`. The first variable is x. It may also
-#'   come first, as in `fit_density(dist ~ speed, data = cars)`.
+#' @param ... A formula that selects the variables: `y ~ x`, `~ x + y` or `~ x`. x goes on the horizontal axis.
+#'   It may also come first, as in `fit_density(dist ~ speed, data = cars)`.
 #' @param weights A weight for each row, or the bare name of a column of `data`. Whole numbers count as so many rows.
 #' @param na.action What to do with rows that have an `NA`. By default they are dropped, as in [lm()].
-#' @param log The variables whose logarithms the model holds for: by name, by number, or `TRUE` for all. Use it for
-#'   skewed, positive data. Every answer is still in the data's own units.
-#' @param flip A variable whose negative MTP2 holds for. Use it if the variables depend negatively.
+#' @param log The variables whose logarithms the model holds for: by name, by number, as `"x"` or `"y"`, or `TRUE` for
+#'   all. Use it for skewed, positive data. Every answer is still in the data's own units.
+#' @param flip A variable whose negative MTP2 holds for, given as for `log`. Use it if the variables depend negatively.
 #' @param components The number of components of a mixture, for data with clusters. EM finds a local optimum, so try
 #'   several seeds. To choose the number, compare the smoothed log-density of rows that were held out.
 #' @param seed A whole number that fixes the result. By default one is drawn, so [set.seed()] does the same.
@@ -50,7 +50,7 @@ fit_density <- function(data, model = "mtp2", ..., weights = NULL,
                         na.action = getOption("na.action"), # nolint: object_name_linter. It is R's own name.
                         log = NULL, flip = NULL, components = NULL, seed = NULL, tolerance = NULL, start = NULL,
                         threads = NULL, memory = NULL, time_limit = NULL) {
-  given <- sorted_arguments(list(if (!missing(data)) data, if (!missing(model)) model), list(...))
+  given <- sorted_arguments(list(if (!missing(data)) data, if (!missing(model)) model), ...)
   observed <- observe(given, substitute(weights), parent.frame(), na.action, log, flip)
   fit <- fitted_to(observed, list(
     model = given$model %||% "mtp2", components = components, seed = if (!is.null(components)) seed_or_drawn(seed),

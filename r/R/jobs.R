@@ -61,9 +61,17 @@ seed_or_drawn <- function(seed) {
   seed %||% sample.int(.Machine$integer.max, 1)
 }
 
+# The arguments are not evaluated, since they may name columns.
+refuse_named <- function(...) {
+  name <- Find(nzchar, names(substitute(list(...))))
+  if (!is.null(name)) {
+    fail("there is no argument `", name, "`")
+  }
+}
+
 refuse_others <- function(...) {
+  refuse_named(...)
   if (...length() > 0) {
-    name <- c(names(list(...)), "")[1]
-    fail(if (nzchar(name)) sprintf("there is no argument `%s`", name) else "an argument is too many; name it")
+    fail("an argument is too many; name it")
   }
 }

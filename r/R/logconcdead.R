@@ -5,9 +5,16 @@ observe_rows <- function(x, w) {
   observe(list(data = as_variables(x, "x")), w, baseenv(), NULL, NULL, NULL)
 }
 
+as_lcd <- function(lcd) {
+  if (length(as_fit(lcd, "lcd")$log) > 0 || length(lcd$proportions) > 1 || lcd$smooth) {
+    fail("`lcd` must be a fit as mlelcd() gives; ask a logged or smoothed fit, or a mixture, with predict()")
+  }
+  lcd
+}
+
 # Columns count by their position, whatever their names. A vector is read row by row.
 lcd_points <- function(x, lcd) {
-  count <- length(as_fit(lcd, "lcd")$variables)
+  count <- length(as_lcd(lcd)$variables)
   if (is.atomic(x) && is.null(dim(x)) && length(x) %% count == 0) {
     x <- matrix(x, ncol = count, byrow = TRUE)
   }
@@ -26,7 +33,8 @@ lcd_points <- function(x, lcd) {
 #' `mlelcd()` fits a log-concave density. `dlcd()` evaluates it, `dmarglcd()` evaluates a margin, and `rlcd()` draws
 #' from it. `dslcd()` and `rslcd()` do so for the fit plus a normal vector with the covariance `A`. `hatA()` is the `A`
 #' that restores the sample's covariance, and `cov.LogConcDEAD()` is the fit's own. `interplcd()` evaluates the
-#' log-density on a grid. `EMmixlcd()` fits a mixture. `getweights()` merges equal rows, which is not needed here.
+#' log-density of two variables on a grid.
+#' `EMmixlcd()` fits a mixture. `getweights()` merges equal rows, which is not needed here.
 #'
 #' @section What differs:
 #' * The arguments `y`, `verbose`, `alpha`, `c`, `sigmatol`, `integraltol`, `ytol`, `Jtol`, `chtol`, `eps`, `method`,
@@ -105,13 +113,13 @@ dlcd <- function(x, lcd, uselog = FALSE, eps) {
 #' @rdname mlelcd
 #' @export
 rlcd <- function(n = 1, lcd, method) {
-  unname(draws(as_fit(lcd, "lcd"), n, "n"))
+  unname(draws(as_lcd(lcd), n, "n"))
 }
 
 #' @rdname mlelcd
 #' @export
 dmarglcd <- function(x = 0, lcd, marg = 1) {
-  marginal_density(lcd, x, variable_number(marg, as_fit(lcd, "lcd")$variables, "marg"))
+  marginal_density(lcd, x, variable_number(marg, as_lcd(lcd)$variables, "marg"))
 }
 
 #' @rdname mlelcd
@@ -123,25 +131,25 @@ dslcd <- function(x, lcd, A = hatA(lcd)) {
 #' @rdname mlelcd
 #' @export
 rslcd <- function(n = 1, lcd, A = hatA(lcd), method) {
-  unname(draws(as_fit(lcd, "lcd"), n, "n", A = A))
+  unname(draws(as_lcd(lcd), n, "n", A = A))
 }
 
 #' @rdname mlelcd
 #' @export
 hatA <- function(lcd) {
-  ask(as_fit(lcd, "lcd"), "kernel")
+  ask(as_lcd(lcd), "kernel")
 }
 
 #' @rdname mlelcd
 #' @export
 cov.LogConcDEAD <- function(lcd) {
-  unname(as_fit(lcd, "lcd")$covariance)
+  unname(as_lcd(lcd)$covariance)
 }
 
 #' @rdname mlelcd
 #' @export
 interplcd <- function(lcd, gridlen = 100) {
-  if (length(as_fit(lcd, "lcd")$variables) != 2) {
+  if (length(as_lcd(lcd)$variables) != 2) {
     fail("`lcd` must have two variables; for one, use dlcd()")
   }
   ends <- stats::quantile(lcd, c(0, 1))

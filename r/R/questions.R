@@ -101,6 +101,9 @@ quantile.bimonotone_fit <- function(x, probs = seq(0, 1, 0.25), given = NULL, ..
 }
 
 conditional_quantiles <- function(fit, probs, given, labels) {
+  if (is.atomic(given)) {
+    given <- as.list(given)
+  }
   if (!is.list(given) || length(given) != 1 || is.null(names(given)) || length(given[[1]]) == 0) {
     fail("`given` must have the values of one variable under its name, as in list(`", fit$variables[1], "` = 1)")
   }

@@ -8,7 +8,8 @@
 #' @param digits The significant digits to print.
 #' @param ... Ignored.
 #' @return `summary()` gives a list with the `fit`, and the data frames `moments` and `components`. `logLik()` gives the
-#'   sum of the log-densities of the rows before any smoothing, each times its weight.
+#'   sum of the log-densities of the rows before any smoothing, each times its weight. `nobs()` gives the number of rows
+#'   with a positive weight.
 #' @examples
 #' fit <- fit_density(cars)
 #' summary(fit)

@@ -24,7 +24,7 @@
 log_concavity_test <- function(data, ..., weights = NULL,
                                na.action = getOption("na.action"), # nolint: object_name_linter. It is R's own name.
                                log = NULL, seed = NULL, threads = NULL, memory = NULL, time_limit = NULL) {
-  given <- sorted_arguments(list(if (!missing(data)) data), list(...))
+  given <- sorted_arguments(list(if (!missing(data)) data), ...)
   observed <- observe(given, substitute(weights), parent.frame(), na.action, log, NULL)
   settings <- list(seed = seed_or_drawn(seed), threads = threads, memory = memory, time_limit = time_limit)
   method <- "Split likelihood ratio test of log-concavity"
@@ -36,7 +36,7 @@ log_concavity_test <- function(data, ..., weights = NULL,
 mtp2_test <- function(data, ..., replicates = 199, weights = NULL,
                       na.action = getOption("na.action"), # nolint: object_name_linter. It is R's own name.
                       log = NULL, flip = NULL, seed = NULL, threads = NULL, memory = NULL, time_limit = NULL) {
-  given <- sorted_arguments(list(if (!missing(data)) data), list(...))
+  given <- sorted_arguments(list(if (!missing(data)) data), ...)
   observed <- observe(given, substitute(weights), parent.frame(), na.action, log, flip)
   settings <- list(
     replicates = replicates %||% NA, seed = seed_or_drawn(seed),
@@ -48,11 +48,13 @@ mtp2_test <- function(data, ..., replicates = 199, weights = NULL,
 # `labels` are the names of the statistic and of the parameter.
 tested <- function(observed, settings, method, labels, alternative) {
   answer <- run("test", c(observed, settings))
+  variables <- names(observed$data)
+  variables[observed$log] <- sprintf("log(%s)", variables[observed$log])
   structure(
     list(
       statistic = stats::setNames(answer[1], labels[1]), parameter = stats::setNames(answer[3], labels[2]),
       p.value = answer[2], method = method, alternative = paste("the density is", alternative),
-      data.name = paste(names(observed$data), collapse = " and ")
+      data.name = paste(variables, collapse = " and ")
     ),
     class = "htest"
   )

@@ -28,17 +28,17 @@ formula it may have more columns.}
 \item{model}{\code{"mtp2"} assumes that the density is log-concave and that the variables depend positively.
 \code{"log-concave"} assumes only the first. For one variable they are the same.}
 
-\item{...}{A formula that selects the variables: \code{y ~ x}, \code{~ x + y} or \code{~ x}. The first variable is x. It may also
-come first, as in \code{fit_density(dist ~ speed, data = cars)}.}
+\item{...}{A formula that selects the variables: \code{y ~ x}, \code{~ x + y} or \code{~ x}. x goes on the horizontal axis.
+It may also come first, as in \code{fit_density(dist ~ speed, data = cars)}.}
 
 \item{weights}{A weight for each row, or the bare name of a column of \code{data}. Whole numbers count as so many rows.}
 
 \item{na.action}{What to do with rows that have an \code{NA}. By default they are dropped, as in \code{\link[=lm]{lm()}}.}
 
-\item{log}{The variables whose logarithms the model holds for: by name, by number, or \code{TRUE} for all. Use it for
-skewed, positive data. Every answer is still in the data's own units.}
+\item{log}{The variables whose logarithms the model holds for: by name, by number, as \code{"x"} or \code{"y"}, or \code{TRUE} for
+all. Use it for skewed, positive data. Every answer is still in the data's own units.}
 
-\item{flip}{A variable whose negative MTP2 holds for. Use it if the variables depend negatively.}
+\item{flip}{A variable whose negative MTP2 holds for, given as for \code{log}. Use it if the variables depend negatively.}
 
 \item{components}{The number of components of a mixture, for data with clusters. EM finds a local optimum, so try
 several seeds. To choose the number, compare the smoothed log-density of rows that were held out.}

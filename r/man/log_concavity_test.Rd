@@ -35,15 +35,15 @@ mtp2_test(
 \item{data}{A data frame, tibble, list or matrix with one or two numeric columns, or a numeric vector. With a
 formula it may have more columns.}
 
-\item{...}{A formula that selects the variables: \code{y ~ x}, \code{~ x + y} or \code{~ x}. The first variable is x. It may also
-come first, as in \code{fit_density(dist ~ speed, data = cars)}.}
+\item{...}{A formula that selects the variables: \code{y ~ x}, \code{~ x + y} or \code{~ x}. x goes on the horizontal axis.
+It may also come first, as in \code{fit_density(dist ~ speed, data = cars)}.}
 
 \item{weights}{A whole number for each row, which says how often it occurs, or the bare name of such a column.}
 
 \item{na.action}{What to do with rows that have an \code{NA}. By default they are dropped, as in \code{\link[=lm]{lm()}}.}
 
-\item{log}{The variables whose logarithms the model holds for: by name, by number, or \code{TRUE} for all. Use it for
-skewed, positive data. Every answer is still in the data's own units.}
+\item{log}{The variables whose logarithms the model holds for: by name, by number, as \code{"x"} or \code{"y"}, or \code{TRUE} for
+all. Use it for skewed, positive data. Every answer is still in the data's own units.}
 
 \item{seed}{A whole number that fixes the result. By default one is drawn, so \code{\link[=set.seed]{set.seed()}} does the same.}
 
@@ -55,7 +55,7 @@ skewed, positive data. Every answer is still in the data's own units.}
 
 \item{replicates}{How often to shuffle. The least possible p-value is \code{1 / (replicates + 1)}.}
 
-\item{flip}{A variable whose negative MTP2 holds for. Use it if the variables depend negatively.}
+\item{flip}{A variable whose negative MTP2 holds for, given as for \code{log}. Use it if the variables depend negatively.}
 }
 \value{
 An object of class \code{htest}.

@@ -111,7 +111,8 @@ prefer \code{\link[=fit_density]{fit_density()}}.
 \code{mlelcd()} fits a log-concave density. \code{dlcd()} evaluates it, \code{dmarglcd()} evaluates a margin, and \code{rlcd()} draws
 from it. \code{dslcd()} and \code{rslcd()} do so for the fit plus a normal vector with the covariance \code{A}. \code{hatA()} is the \code{A}
 that restores the sample's covariance, and \code{cov.LogConcDEAD()} is the fit's own. \code{interplcd()} evaluates the
-log-density on a grid. \code{EMmixlcd()} fits a mixture. \code{getweights()} merges equal rows, which is not needed here.
+log-density of two variables on a grid.
+\code{EMmixlcd()} fits a mixture. \code{getweights()} merges equal rows, which is not needed here.
 }
 \section{What differs}{
 

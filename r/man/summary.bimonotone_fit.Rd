@@ -24,7 +24,8 @@
 }
 \value{
 \code{summary()} gives a list with the \code{fit}, and the data frames \code{moments} and \code{components}. \code{logLik()} gives the
-sum of the log-densities of the rows before any smoothing, each times its weight.
+sum of the log-densities of the rows before any smoothing, each times its weight. \code{nobs()} gives the number of rows
+with a positive weight.
 }
 \description{
 \code{summary()} sets the fit's moments beside the sample's. A fit always shrinks the variances, by about a fifth for 50

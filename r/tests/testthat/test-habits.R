@@ -52,6 +52,8 @@ test_that("set.seed governs every draw", {
 
 test_that("notes are warnings, and errors name R's arguments", {
   expect_warning(fit_density(faithful$eruptions), "`components = 2`", class = "bimonotone_note")
+  expect_warning(count_subdivisions(cbind(c(0, 1, 0), c(0, 0, 1))), "from point 2 at .* to point 3")
+  expect_warning(count_subdivisions(expand.grid(seq(0, 0.4, 0.1), 0:2)), "only up to rounding")
   expect_error(count_subdivisions("12x12", time_limit = 0.01), "`time_limit`", class = "bimonotone_limit_error")
   faults <- alist(
     "`tolerance` must be" = fit_density(cars, tolerance = "a"),
@@ -60,6 +62,8 @@ test_that("notes are warnings, and errors name R's arguments", {
     "`log` must name" = fit_density(cars, log = "z"), "`all` must be TRUE or FALSE" = count_subdivisions("2x2", NA),
     "`probs`" = quantile(cars_fit, 2), "`type` should be" = predict(cars_fit, type = "z"),
     "`nsim`" = simulate(cars_fit, -1), "positive definite" = dslcd(1:2, cars_fit, diag(-1, 2)),
+    "no argument `subset`" = fit_density(cars, subset = speed > 9),
+    "`lcd` must be" = dslcd(500, fit_density(rivers, log = TRUE)),
     "`fit` must be a fit" = density_region(1), "constant" = fit_density(rep(1, 5))
   )
   for (cause in names(faults)) {

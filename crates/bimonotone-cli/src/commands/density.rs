@@ -139,6 +139,9 @@ enum Action {
         /// Put these points on top
         #[arg(long, value_name = "FILE", requires = "output")]
         data: Option<String>,
+        /// The column of those that has their weights
+        #[arg(long, value_name = "COLUMN", requires = "data")]
+        weights: Option<String>,
         /// Draw the log-density in three dimensions
         #[arg(long, value_name = "FILE", conflicts_with = "smooth")]
         tent: Option<PathBuf>,
@@ -217,10 +220,12 @@ impl Arguments {
                 let names = [LETTERS[axis as usize], if cdf { "cdf" } else { "density" }];
                 common.write(out, &names, places.over(fit.range(axis))?.map(row))
             }
-            Action::Draw { fit, output, data, tent, smoothing, file, plot } => {
+            Action::Draw { fit, output, data, weights, tent, smoothing, file, plot } => {
                 outputs::check(output.iter().chain(&tent), &[Some(&fit), data.as_deref()])?;
                 let fit = smoothing.load(&fit)?;
-                let read = |data: String| reader(&file, &fit).skip_missing(true).data(&data)?.dataset(None);
+                let reader =
+                    weights.iter().fold(reader(&file, &fit), |reader, name| reader.extra_column(name));
+                let read = |data: String| reader.skip_missing(true).data(&data)?.dataset(None);
                 let plot = plot.plot(&fit.names(), data.map(read).transpose()?.as_ref())?;
                 output.iter().try_for_each(|path| fit.plot(&plot)?.save(path))?;
                 Ok(tent.iter().try_for_each(|path| fit.tent_picture()?.save(path))?)

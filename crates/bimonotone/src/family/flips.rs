@@ -45,8 +45,15 @@ impl Family {
         sides.sort_by_key(|&side| flipper.mesh.ends(side));
         let neighbour = move |side: usize| -> Result<Option<Subdivision>> {
             flipper.options.check_cancel()?;
-            if !flipper.try_flip(side)? {
-                return Ok(None);
+            match flipper.try_flip(side)? {
+                Flip::Made => {}
+                Flip::RuledOut => return Ok(None),
+                Flip::Undecided => {
+                    let mut mesh = flipper.mesh.clone();
+                    mesh.flip(side);
+                    let neighbour = mesh.subdivision();
+                    return Ok(neighbour.regularity(&flipper.options)?.is_regular().then_some(neighbour));
+                }
             }
             let neighbour = flipper.mesh.subdivision();
             flipper.undo(side);
@@ -60,10 +67,11 @@ impl Family {
     ///
     /// A step draws a side of a triangle, and flips it if that gives a member. In the limit, the walk is uniform on
     /// the members that it can reach. **It is no exact sample**, as [`samples`](Self::samples) are, and a note says so.
+    /// Another tells of any flips that were left out since their regularity was too hard to decide.
     ///
     /// # Errors
     ///
-    /// As [`neighbours`](Self::neighbours), and if the family is empty or no start is found.
+    /// As for [`neighbours`](Self::neighbours), and if the family is empty or no start is found.
     pub fn walk(&self, start: Option<&Subdivision>, every: u64, seed: u64) -> Result<Walk> {
         self.require_flips()?;
         let family = self.clone().with_options(self.options.started());
@@ -134,8 +142,18 @@ impl Family {
         }
         let no_start =
             |error: Error| error.at("no start was found").and(message!("give one as ", Setting::START));
-        self.members().map_err(no_start)?.next().ok_or_else(|| Error::input(empty()))?.map_err(no_start)
+        let none = || Error::input(message!(empty(), "; ", Setting::ALL, " allows sides of any slope"));
+        self.members().map_err(no_start)?.next().ok_or_else(none)?.map_err(no_start)
     }
+}
+
+#[derive(PartialEq)]
+enum Flip {
+    Made,
+    /// The result would be no member.
+    RuledOut,
+    /// It was not made, since the quick methods cannot tell if the result is regular.
+    Undecided,
 }
 
 /// A member, and the flips that keep it one.
@@ -148,17 +166,20 @@ struct Flipper {
 
 impl Flipper {
     #[inline]
-    fn try_flip(&mut self, side: usize) -> Result<bool> {
+    fn try_flip(&mut self, side: usize) -> Result<Flip> {
         if !self.mesh.can_flip(side, self.flags.all) {
-            return Ok(false);
+            return Ok(Flip::RuledOut);
         }
         self.mesh.flip(side);
-        let is_member = !self.flags.regular
-            || is_regular_after_flip(&self.mesh.subdivision(), self.mesh.ends(side), &self.options)?;
-        if !is_member {
-            self.undo(side);
+        if !self.flags.regular {
+            return Ok(Flip::Made);
         }
-        Ok(is_member)
+        let verdict = is_regular_after_flip(&self.mesh.subdivision(), self.mesh.ends(side), &self.options)?;
+        if verdict == Some(true) {
+            return Ok(Flip::Made);
+        }
+        self.undo(side);
+        Ok(if verdict.is_none() { Flip::Undecided } else { Flip::RuledOut })
     }
 
     /// A second flip would bring the edge back, but only a fourth brings back the numbers of the sides.
@@ -183,14 +204,22 @@ impl Walk {
         let sides = self.flipper.mesh.sides() as u64;
         // Draws from here on would favour the first sides.
         let fair = u64::MAX - u64::MAX % sides;
+        let mut undecided = 0u64;
         for step in 0..self.every {
             if self.flipper.flags.regular || step.is_multiple_of(STEPS_BETWEEN_REPORTS) {
                 self.flipper.options.progress("walking", step as f64 / self.every as f64)?;
             }
             let draw = self.random.next_u64();
             if draw < fair {
-                self.flipper.try_flip((draw % sides) as usize)?;
+                undecided += u64::from(self.flipper.try_flip((draw % sides) as usize)? == Flip::Undecided);
             }
+        }
+        if undecided > 0 {
+            self.flipper.options.note(format!(
+                "in {undecided} of {} steps, the flip was not made since regularity was too hard to decide; so the walk \
+                 may miss some regular triangulations",
+                self.every
+            ));
         }
         Ok(self.flipper.mesh.subdivision())
     }

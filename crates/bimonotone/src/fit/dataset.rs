@@ -191,6 +191,11 @@ impl Dataset {
         }
     }
 
+    /// How many rows of equal weight would tell as much.
+    pub(crate) fn size(&self) -> f64 {
+        self.cloud().size()
+    }
+
     /// The weights of those points, which add up to 1.
     pub(crate) fn weights(&self) -> Vec<f64> {
         self.cloud().weights

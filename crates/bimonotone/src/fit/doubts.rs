@@ -30,7 +30,7 @@ pub(super) struct Variable<'a> {
 
 /// For a fit of one component.
 pub(super) fn note_doubts(density: &Density, cloud: &Cloud, variables: &[Variable], options: &Options) {
-    note_clusters(cloud, options);
+    note_clusters(cloud, density.report().observations, options);
     let Some(sample) = density.report().sample_covariance.filter(|_| density.report().converged()) else {
         return;
     };
@@ -51,10 +51,11 @@ pub(super) fn note_doubts(density: &Density, cloud: &Cloud, variables: &[Variabl
     }
 }
 
-pub(super) fn note_clusters(cloud: &Cloud, options: &Options) {
+pub(super) fn note_clusters(cloud: &Cloud, rows: usize, options: &Options) {
     if has_clusters(cloud) {
+        let counted = if cloud.rows > Some(rows as f64) { "if their weights count rows, " } else { "" };
         options.note(message!(
-            "the data look like two clusters or more, but a log-concave density has one peak; ",
+            "{counted}the data look like two clusters or more, but a log-concave density has one peak; ",
             "a fit with ",
             Setting::COMPONENTS.number(2),
             " is a mixture"

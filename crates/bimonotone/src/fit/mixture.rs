@@ -7,7 +7,9 @@ use super::{
     normals::{NO_VARIABLE, Normals},
     single::Large,
 };
-use crate::runtime::{Error, Message, Options, Result, Setting, map_in_parallel, message, random::uniforms};
+use crate::runtime::{
+    Error, Message, Options, Result, Setting, map_in_parallel, message, quoted, random::uniforms,
+};
 
 /// More components than this are no clusters any more.
 const MOST_COMPONENTS: usize = 50;
@@ -29,6 +31,10 @@ const MOST_START_ROWS: f64 = 4000.0;
 const LEAST_VARIANCE: f64 = 1e-8;
 /// A component has collapsed if it holds fewer distinct points than this many times the corners of a simplex.
 const LEAST_SIMPLICES: f64 = 2.0;
+
+/// A variable gets a note if it has fewer values than this for each component, and so many rows for each value.
+const COARSE: usize = 20;
+const ROWS_FOR_A_VALUE: f64 = 10.0;
 
 /// The settings for a mixture.
 ///
@@ -142,6 +148,7 @@ impl Em<'_> {
         let last_precision = (LAST_SHARE * tolerance).max(FINEST.min(tolerance));
         let mut precision = ROUGHEST.max(last_precision);
         let start = self.start()?;
+        self.note_ties();
         let mut best = self
             .step(&start, None, precision)?
             .map_err(|fault| Error::input(self.describe(fault, &start)))?;
@@ -190,6 +197,21 @@ impl Em<'_> {
         let stretch = self.log_stretch();
         history.iter_mut().for_each(|likelihood| *likelihood -= stretch);
         Ok(Estimate::new(self.data.names.clone(), self.data.logged, best.components, report, history))
+    }
+
+    fn note_ties(&self) {
+        for (axis, name) in self.data.names.iter().enumerate().filter(|_| self.mixture.components > 1) {
+            let values = distinct(&self.cloud.places, axis).len();
+            if values < COARSE * self.mixture.components
+                && self.cloud.size() > ROWS_FOR_A_VALUE * values as f64
+            {
+                self.options.note(format!(
+                    "{} has only {values} values, and a mixture can gain likelihood by false cliffs at such ties; \
+                     compare numbers of components by the smoothed estimate on held-out rows",
+                    quoted(name)
+                ));
+            }
+        }
     }
 
     fn log_stretch(&self) -> f64 {

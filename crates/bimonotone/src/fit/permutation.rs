@@ -126,7 +126,7 @@ impl Permutations {
                 ));
             }
         }
-        note_clusters(&Sample::new(&self.data).into_cloud(), options);
+        note_clusters(&Sample::new(&self.data).into_cloud(), self.data.rows, options);
         let finer = Observations {
             tolerance: Some(self.finest_tolerance().max(self.tolerance() / 100.0)),
             ..self.data.clone()

@@ -6,6 +6,7 @@ use dashu_int::{UBig, ops::UnsignedAbs};
 use dashu_ratio::RBig;
 
 use super::{Configuration, Turn};
+use crate::runtime::{Message, message};
 
 /// Up to this many points, all triples are tried, in some milliseconds.
 const ALL_TRIED: usize = 200;
@@ -78,7 +79,7 @@ fn offset(point: &[RBig; 2], origin: &[RBig; 2]) -> [f64; 2] {
 
 impl Configuration {
     /// A note on points that are collinear, level or plumb up to rounding, but not exactly.
-    pub(crate) fn near_miss(&self) -> Option<String> {
+    pub(crate) fn near_miss(&self) -> Option<Message> {
         let (sorted, plane) = (self.sorted(), self.plane());
         let miss = if sorted.len() <= ALL_TRIED {
             self.near_miss_among(sorted)
@@ -99,14 +100,16 @@ impl Configuration {
             })
         };
         miss.map(|miss| {
-            format!(
-                "the points {miss} only up to rounding; they are read exactly as given, which changes the \
+            message!(
+                "the points ",
+                miss,
+                " only up to rounding; they are read exactly as given, which changes the \
                  subdivisions. If that is not meant, give integers, or fractions such as 1/3"
             )
         })
     }
 
-    fn near_miss_among(&self, chosen: &[usize]) -> Option<String> {
+    fn near_miss_among(&self, chosen: &[usize]) -> Option<Message> {
         let plane = self.plane();
         let exact: Vec<[RBig; 2]> = chosen.iter().map(|&point| plane.point(point)).collect();
         let error = [0, 1].map(|axis| Errors::of(exact.iter().map(|point| &point[axis])));
@@ -124,14 +127,31 @@ impl Configuration {
             for axis in (0..2).filter(|&axis| (near[a][axis] - near[b][axis]).abs() <= error[axis]) {
                 if plane.compare_on(axis, p, q).is_ne() {
                     misses += 1.0;
-                    first.get_or_insert_with(|| format!("{p} and {q} have the same {}", ["x", "y"][axis]));
+                    first.get_or_insert_with(|| {
+                        message!(
+                            Message::point(p),
+                            " and ",
+                            Message::point(q),
+                            " have the same ",
+                            ["x", "y"][axis]
+                        )
+                    });
                 }
             }
             tried += a as f64 + 1.0;
             for c in (0..a).filter(|&c| could_be_collinear([near[c], near[a], near[b]], error)) {
                 if plane.turn(chosen[c], p, q) != Turn::Straight {
                     misses += 1.0;
-                    first.get_or_insert_with(|| format!("{}, {p} and {q} are collinear", chosen[c]));
+                    first.get_or_insert_with(|| {
+                        message!(
+                            Message::point(chosen[c]),
+                            ", ",
+                            Message::point(p),
+                            " and ",
+                            Message::point(q),
+                            " are collinear"
+                        )
+                    });
                 }
             }
         }

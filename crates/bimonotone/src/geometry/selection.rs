@@ -120,8 +120,11 @@ impl Selection {
         if let Some([a, b]) = points.falling_hull_side().filter(|_| !self.flags.all) {
             let [from, to] = [a, b].map(|point| points.describe(point));
             return Some(message!(
-                "the hull's side from point {a} at {from} to point {b} at {to} falls, so no subdivision is ",
-                "bimonotone; ",
+                "the hull's side from point ",
+                Message::point(a),
+                " at {from} to point ",
+                Message::point(b),
+                " at {to} falls, so no subdivision is bimonotone; ",
                 Setting::ALL,
                 " allows sides of any slope"
             ));

@@ -10,7 +10,7 @@ use crate::{
 
 /// A curve has a spot at each knot, and at so many even steps.
 const STEPS: f64 = 600.0;
-/// The histogram has so many bins times the cube root of the distinct values, which is Rice's rule, up to a limit.
+/// The histogram has so many bins times the cube root of the rows, which is Rice's rule, up to a limit.
 const BINS: f64 = 2.0;
 const MOST_BINS: usize = 60;
 /// The axis of the density ends this many times as high as the curve or the histogram.
@@ -43,7 +43,7 @@ fn histogram(estimate: &Estimate, data: &Dataset) -> Vec<Bin> {
     let values: Vec<f64> = data.places().into_iter().map(|place| frame.to_unit(place)[0]).collect();
     let step = values.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::INFINITY, f64::min);
     let (start, span) = (values[0] - step / 2.0, values[values.len() - 1] - values[0] + step);
-    let count = ((BINS * (values.len() as f64).cbrt()).ceil()).min(MOST_BINS as f64);
+    let count = ((BINS * data.size().cbrt()).ceil()).min(MOST_BINS as f64);
     let width = if step > 0.0 { (span / count / step).ceil() * step } else { span / count };
     let mut masses = vec![0.0; (span / width).ceil() as usize];
     let last = masses.len() - 1;

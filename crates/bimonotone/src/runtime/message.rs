@@ -103,6 +103,7 @@ pub struct Message(Vec<Part>);
 enum Part {
     Text(String),
     Setting(Setting),
+    Point(usize),
 }
 
 impl Message {
@@ -111,6 +112,7 @@ impl Message {
         let words = |part: &Part| match part {
             Part::Text(text) => text.clone(),
             Part::Setting(setting) => wording(setting),
+            Part::Point(index) => index.to_string(),
         };
         self.0.iter().map(words).collect()
     }
@@ -118,9 +120,25 @@ impl Message {
     /// The settings that it names, in order.
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.0.iter().filter_map(|part| match part {
-            Part::Text(_) => None,
+            Part::Text(_) | Part::Point(_) => None,
             Part::Setting(setting) => Some(setting),
         })
+    }
+
+    /// The same for a front end in which the first point has this index, and not 0.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn counted_from(mut self, first: usize) -> Self {
+        for part in &mut self.0 {
+            if let Part::Point(index) = part {
+                *index += first;
+            }
+        }
+        self
+    }
+
+    pub(crate) fn point(index: usize) -> Self {
+        Self(vec![Part::Point(index)])
     }
 
     pub(crate) fn then(mut self, rest: Self) -> Self {

@@ -42,6 +42,7 @@ pub struct Options {
     cancel: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
     wording: Option<Wording>,
+    first_point: usize,
     checkpoint: Option<Saving>,
 }
 
@@ -103,6 +104,13 @@ impl Options {
     pub fn wording(mut self, wording: Wording) -> Self {
         self.wording = Some(wording);
         self
+    }
+
+    /// Counts the points that notes name from this index.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn counted_from(self, first_point: usize) -> Self {
+        Self { first_point, ..self }
     }
 
     /// The options for a job that starts now.
@@ -212,7 +220,8 @@ impl Options {
 
     pub(crate) fn note(&self, message: impl Into<Message>) {
         if let Some(observer) = &self.observer {
-            observer(Event::Note(&message.into().worded(self.wording.unwrap_or(Setting::to_string))));
+            let message = message.into().counted_from(self.first_point);
+            observer(Event::Note(&message.worded(self.wording.unwrap_or(Setting::to_string))));
         }
     }
 }

@@ -149,3 +149,26 @@ fn a_walk_says_what_it_is_and_refuses_a_start_outside_its_family() {
     let refusal = family(&Configuration::grid(40, 40).unwrap(), "").samples(0).unwrap_err();
     assert!(in_flags(&refusal).contains("--walk"), "{refusal}");
 }
+
+/// This obstruction spans more corners than the exact simplex method takes on.
+#[test]
+fn a_wide_obstruction_is_found() {
+    let cells: Vec<Vec<usize>> = serde_json::from_str(include_str!("../data/irregular-20x20.json")).unwrap();
+    let member = Subdivision::new(&Configuration::grid(20, 20).unwrap(), cells).unwrap();
+    let bimonotone::Regularity::Farkas(motion) = member.regularity(&Options::default()).unwrap() else {
+        panic!()
+    };
+    let speeds: HashMap<usize, [RBig; 2]> = motion
+        .into_iter()
+        .map(|(point, speed)| (point, speed.map(|part| part.to_string().parse().unwrap())))
+        .collect();
+    let stretch = |a: usize, b: usize| {
+        let ([u, v], [x, y]) =
+            (speeds.get(&a).cloned().unwrap_or_default(), [a % 20, a / 20].map(RBig::from));
+        u * (x - RBig::from(b % 20)) + v * (y - RBig::from(b / 20))
+    };
+    let sides = member.cells().flat_map(|cell| [0, 1, 2].map(|at| [cell[at], cell[(at + 1) % 3]]));
+    let stretches: Vec<RBig> = sides.map(|[a, b]| stretch(a, b) + stretch(b, a)).collect();
+    assert!(stretches.iter().min() >= Some(&RBig::ZERO) && stretches.iter().max() > Some(&RBig::ZERO));
+    assert!(speeds.keys().all(|point| [point % 20, point / 20].iter().all(|part| (1..19).contains(part))));
+}

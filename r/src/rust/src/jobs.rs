@@ -55,7 +55,7 @@ fn argument(setting: &Setting) -> String {
 }
 
 pub fn in_arguments(message: &Message) -> String {
-    message.worded(argument)
+    message.clone().counted_from(1).worded(argument)
 }
 
 impl From<Error> for Failure {
@@ -84,15 +84,15 @@ pub fn start(work: Work, arguments: Value) -> std::io::Result<i32> {
     let job = Job { outcome, news: Arc::default(), stop: Arc::default() };
     let news = Arc::clone(&job.news);
     let options =
-        Options::default().wording(argument).cancel_flag(Arc::clone(&job.stop)).on_event(move |event| {
-            match event {
+        Options::default().wording(argument).counted_from(1).cancel_flag(Arc::clone(&job.stop)).on_event(
+            move |event| match event {
                 Event::Note(text) => locked(&news).notes.push(text.into()),
                 Event::Progress { stage, fraction, .. } => {
                     locked(&news).stage = Some(format!("{stage} ({:.0}%)", 100.0 * fraction))
                 }
                 _ => {}
-            }
-        });
+            },
+        );
     let run = move || limited(options, &arguments).and_then(|options| work(&arguments, &options));
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || _ = sender.send(run()))?;
     let id = NEXT.fetch_add(1, Relaxed) & i32::MAX;

@@ -1,6 +1,6 @@
 //! Counts, samples and pictures of subdivisions. Points count from 1 in R, and from 0 in the library.
 
-use bimonotone::{Configuration, Family, Flags, Number, Options, Reader, Sheet, Subdivision};
+use bimonotone::{Configuration, Entry, Family, Flags, Number, Options, Reader, Sheet, Subdivision};
 
 use crate::values::{Failure, Outcome, Value};
 
@@ -11,11 +11,16 @@ fn configuration(arguments: &Value, options: &Options) -> Outcome<Configuration>
         let texts = entry.1.as_texts().unwrap_or_default().iter().map(|text| text.parse());
         Ok(numbers.chain(texts).collect::<Result<_, _>>()?)
     };
+    let reader = Reader::default().with_options(options.clone());
     let configuration = match arguments.get("points").map_or(&[][..], Value::entries) {
-        [xs, ys] => Configuration::new(column(xs)?.into_iter().zip(column(ys)?).map(|(x, y)| [x, y]))?,
-        _ => Reader::default()
-            .with_options(options.clone())
-            .configuration(arguments.text("points")?.unwrap_or_default())?,
+        [xs, ys] => {
+            let rows = column(xs)?
+                .into_iter()
+                .zip(column(ys)?)
+                .map(|(x, y)| vec![Entry::Number(x), Entry::Number(y)]);
+            reader.configuration_of(reader.entries(&[], rows)?)?
+        }
+        _ => reader.configuration(arguments.text("points")?.unwrap_or_default())?,
     };
     Ok(if arguments.is_on("lattice")? { configuration.lattice()? } else { configuration })
 }

@@ -18,6 +18,8 @@ use crate::{
 
 /// A loss of correlation that gets a note. Any fit of a few dozen points loses some.
 const NOTABLE_LOSS: f64 = 0.2;
+/// So does a strong correlation that leaves this many times as much of the variance unexplained.
+const NOTABLE_SPREAD: f64 = 3.0;
 /// The trapezoid rule for a marginal has steps of this many of the kernel's deviations, which leaves an error near
 /// 10⁻¹⁴.
 const MARGINAL_STEP: f64 = 0.8;
@@ -127,7 +129,9 @@ impl Smoothed {
     pub fn doubt(&self) -> Option<String> {
         let [before, after] = [self.density.covariance(), self.covariance()]
             .map(|[[xx, xy], [_, yy]]| xy / xx.sqrt() / yy.sqrt());
-        (self.density.model == Model::Mtp2 && before.abs() - after.abs() > NOTABLE_LOSS).then(|| {
+        let is_notable = before.abs() - after.abs() > NOTABLE_LOSS
+            || 1.0 - after * after > NOTABLE_SPREAD * (1.0 - before * before);
+        (self.density.model == Model::Mtp2 && is_notable).then(|| {
             format!(
                 "to stay MTP2, smoothing takes the correlation from {before:.2} to {after:.2}; a smoothed log-concave fit keeps the sample's"
             )

@@ -67,7 +67,10 @@ impl Component {
     /// Its log-density in that square. For a smoothed one, that is a tent near it.
     pub fn surface(&self, frame: Frame, logged: [bool; 2]) -> Surface {
         let tilt = self.fit.frame().tilt(logged);
-        let surface = self.smoothed.as_ref().map_or_else(|| self.fit.surface().clone(), |smoothed| smoothed.surface(tilt));
+        let surface = self
+            .smoothed
+            .as_ref()
+            .map_or_else(|| self.fit.surface().clone(), |smoothed| smoothed.surface(tilt));
         surface.placed(self.fit.frame().within(frame))
     }
 

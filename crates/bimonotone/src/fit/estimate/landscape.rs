@@ -51,8 +51,11 @@ impl Landscape {
             let line = Line { at: 0.0, mass: 1.0, section: estimate.section(Axis::Y, STRIP_MIDDLE) };
             return Self { surfaces: Vec::new(), tilt: [0.0, tilt[0]], log_area, lines: vec![line] };
         }
-        let surfaces =
-            estimate.components.iter().map(|part| (part.proportion, part.surface(frame, estimate.logged))).collect();
+        let surfaces = estimate
+            .components
+            .iter()
+            .map(|part| (part.proportion, part.surface(frame, estimate.logged)))
+            .collect();
         let mut landscape = Self { surfaces, tilt, log_area, lines: Vec::new() };
         if landscape.surfaces.len() > 1 || tilt != [0.0; 2] {
             landscape.lines = landscape.scan();

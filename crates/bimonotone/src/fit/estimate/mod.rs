@@ -179,15 +179,26 @@ impl Estimate {
 
     /// One sentence on how convergence was judged.
     pub fn verdict(&self) -> Message {
-        let FitReport { rounds: steps, tolerance, .. } = self.report;
-        match self.report.stop {
-            Stop::NoMoreGain if self.is_mixture() => message!(
-                "converged in {steps} steps of EM: the last gained less than the tolerance of {tolerance:e}; ",
+        let FitReport { rounds, tolerance, stop, .. } = self.report;
+        let steps = format!("{rounds} step{} of EM", if rounds == 1 { "" } else { "s" });
+        match stop {
+            _ if !self.is_mixture() => self.report.verdict_message(),
+            Stop::Collapsed => message!("stopped after {steps}, before a component collapsed"),
+            Stop::TimeLimit => {
+                message!("stopped by the time limit, after {steps}; raise ", Setting::TIME_LIMIT)
+            }
+            Stop::Stalled => message!(
+                "stopped early, after {steps}, as its steps ran out or the fit of a component stalled"
+            ),
+            _ if self.components.len() == 1 => {
+                message!("converged in {steps}, to the tolerance of {tolerance:e}")
+            }
+            _ => message!(
+                "converged in {steps}: the last gained less than the tolerance of {tolerance:e}; ",
                 "that is a local optimum, and another ",
                 Setting::SEED,
                 " may find a better one"
             ),
-            _ => self.report.verdict_message(),
         }
     }
 

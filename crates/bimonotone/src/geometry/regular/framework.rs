@@ -51,11 +51,23 @@ impl<'a> Framework<'a> {
         Self { plane, corners, bars }
     }
 
+    /// The direction of a bar from its first end to its second, in doubles, with length 1.
+    pub fn unit(&self, bar: usize) -> [f64; 2] {
+        let [from, to] = self.bars[bar].ends.map(|end| self.plane.near(end));
+        [0, 1].map(|axis| (to[axis] - from[axis]) / (to[0] - from[0]).hypot(to[1] - from[1]))
+    }
+
     /// The framework with all but these sorted corners pinned. A motion of it is a motion of the whole.
     pub fn restricted_to(&self, corners: &[usize]) -> Self {
         Self::with_free(self.plane, self.bars.iter().map(|bar| bar.ends), |point| {
             corners.binary_search(&point).is_ok()
         })
+    }
+
+    /// The same for the corners that a motion moves.
+    pub fn moved_by(&self, motion: &[f64]) -> Self {
+        let moving = self.corners.iter().zip(motion.chunks(2)).filter(|corner| corner.1 != [0.0; 2]);
+        self.restricted_to(&moving.map(|corner| *corner.0).collect::<Vec<_>>())
     }
 
     /// Pins each corner with at most one free neighbour, again and again. The edges at a corner point all ways,

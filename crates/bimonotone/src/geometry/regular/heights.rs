@@ -1,14 +1,14 @@
 //! From a stress, or a lucky guess, to small integer heights.
 
-use std::{
-    collections::BTreeMap,
-    ops::{Add, Mul, Sub},
-};
+use std::ops::{Add, Mul, Sub};
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::framework::{Framework, direction};
+use super::{
+    elimination::Solution,
+    framework::{Framework, direction},
+};
 use crate::geometry::{
     Plane, Subdivision,
     tent::{Fold, Lift, folds},
@@ -17,7 +17,6 @@ use crate::geometry::{
 
 /// Heights that are right already are only made smaller for this many cells.
 const MOST_CELLS_TO_SHRINK: usize = 2000;
-const MOST_ELIMINATION_STEPS: usize = 300_000;
 
 /// A face-to-face subdivision, and the conditions that it puts on heights.
 pub(super) struct Folding<'a> {
@@ -26,9 +25,6 @@ pub(super) struct Folding<'a> {
     pub folds: Vec<Fold>,
     is_corner: Vec<bool>,
 }
-
-/// A corner, and the weights of other corners whose sum is its height. Those are free, or come later.
-type Dependent = (usize, BTreeMap<usize, RBig>);
 
 impl<'a> Folding<'a> {
     pub fn new(subdivision: &'a Subdivision) -> Self {
@@ -144,55 +140,26 @@ impl<'a> Folding<'a> {
         let corners = || near.iter().zip(&self.is_corner).filter(|pair| *pair.1).map(|pair| *pair.0);
         let (low, high) =
             (corners().fold(f64::INFINITY, f64::min), corners().fold(f64::NEG_INFINITY, f64::max));
-        let dependents = self.dependents()?;
+        let flatness = self.flatness()?;
         let growth = if self.cells.len() <= MOST_CELLS_TO_SHRINK { 1.5 } else { 64.0 };
         let ranges = std::iter::successors(Some(1.0f64), |range| Some((range * growth).ceil()));
         ranges.take_while(|&range| range < most.min(1e17)).find_map(|range| {
             let step = |height: &f64| RBig::from(((height - low) / (high - low) * range).round() as i64);
             let mut heights: Vec<RBig> = near.iter().map(step).collect();
-            for (corner, weights) in dependents.iter().rev() {
-                heights[*corner] =
-                    weights.iter().fold(RBig::ZERO, |sum, (&other, weight)| sum + weight * &heights[other]);
-            }
+            flatness.complete(&mut heights);
             self.fits(&heights).then(|| self.normalised(heights))
         })
     }
 
-    /// Solves the conditions that keep cells flat, by sparse elimination. `None` if that takes too long.
-    fn dependents(&self) -> Option<Vec<Dependent>> {
-        let (mut dependents, mut solved_at, mut steps) =
-            (Vec::<Dependent>::new(), vec![None; self.is_corner.len()], 0);
-        for (cell, &d) in self.cells.iter().flat_map(|cell| cell[3..].iter().map(move |far| (cell, far))) {
+    /// Solves the conditions that keep cells flat. `None` if that takes too long.
+    fn flatness(&self) -> Option<Solution> {
+        let equation = |(cell, &d): (&&[usize], &usize)| {
             let (a, b, c) = (cell[0], cell[1], cell[2]);
             let terms = [(d, [a, b, c]), (a, [d, c, b]), (b, [d, a, c]), (c, [d, b, a])];
-            let mut equation = BTreeMap::from(
-                terms.map(|(corner, [p, q, r])| (corner, self.plane.doubled_area(p, q, r).canonicalize())),
-            );
-            while let Some(earliest) = equation.keys().filter_map(|&corner| solved_at[corner]).min() {
-                let (corner, weights): &Dependent = &dependents[earliest];
-                let factor = equation.remove(corner)?;
-                weights
-                    .iter()
-                    .for_each(|(&other, weight)| *equation.entry(other).or_default() += &factor * weight);
-                equation.retain(|_, weight| !weight.is_zero());
-                steps += equation.len() + weights.len();
-                if steps > MOST_ELIMINATION_STEPS {
-                    return None;
-                }
-            }
-            // The largest weight as the pivot keeps rounding errors from growing.
-            let size = |corner: &usize| equation[corner].to_f64_fast().abs();
-            let Some(corner) = equation.keys().copied().max_by(|a, b| size(a).total_cmp(&size(b))) else {
-                continue;
-            };
-            let pivot = -equation.remove(&corner)?;
-            solved_at[corner] = Some(dependents.len());
-            dependents.push((
-                corner,
-                equation.into_iter().map(|(other, weight)| (other, weight / &pivot)).collect(),
-            ));
-        }
-        Some(dependents)
+            terms.map(|(corner, [p, q, r])| (corner, self.plane.doubled_area(p, q, r).canonicalize())).into()
+        };
+        let beyond_three = self.cells.iter().flat_map(|cell| cell[3..].iter().map(move |far| (cell, far)));
+        Solution::new(self.is_corner.len(), beyond_three.map(equation))
     }
 
     /// Coprime integers from 0 up, with each unused point strictly under the tent.

@@ -5,13 +5,16 @@
 //! edge and lengthens one. Doubles only propose; every verdict rests on exact arithmetic.
 
 mod cone;
+mod elimination;
 mod framework;
 mod heights;
+mod motion;
 mod newton;
 mod simplex;
 mod wedges;
 
 pub use cone::Cone;
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 pub(crate) use simplex::is_feasible;
 pub(crate) use wedges::Tester;
@@ -75,15 +78,7 @@ impl Subdivision {
         }
         let (options, folding) = (&options.started(), Folding::new(self));
         let framework = Framework::new(self.configuration(), folding.folds.iter().map(|fold| fold.ends));
-        let exactly = |part: &Framework| -> Result<Option<Regularity>> {
-            match simplex::solve_exactly(part, options)? {
-                Exact::Motion(motion) => self.verified_motion(&folding, part.in_true_units(motion)).map(Some),
-                Exact::Stress(_) if part.corners.len() < framework.corners.len() => Ok(None),
-                Exact::Stress(stress) => {
-                    self.verified_heights(folding.exact_heights(part, &stress)).map(Some)
-                }
-            }
-        };
+        let moved = |part: &Framework, motion| self.verified_motion(&folding, part.in_true_units(motion));
         if let Some(heights) = folding.quadratic_heights() {
             return self.verified_heights(heights);
         }
@@ -94,23 +89,28 @@ impl Subdivision {
             {
                 return self.verified_heights(heights);
             }
+            if let Some(motion) = motion::exact_near(&framework, &attempt.motion) {
+                return moved(&framework, motion);
+            }
             for size in NEIGHBOURHOODS.into_iter().take_while(|size| size / 2 < framework.corners.len()) {
                 options.check_cancel()?;
-                if let Some(part) = moving_part(&framework.around(attempt.most_stretched, size))
-                    && let Some(verdict) = exactly(&part)?
-                {
-                    return Ok(verdict);
+                let part = framework.around(attempt.most_stretched, size);
+                if let Some(motion) = guessed_motion(&part) {
+                    return moved(&part, motion);
                 }
             }
         }
-        let verdict = if framework.corners.len() <= MOST_CORNERS { exactly(&framework)? } else { None };
-        verdict.ok_or_else(|| {
-            Error::limit(format!(
+        if framework.corners.len() > MOST_CORNERS {
+            return Err(Error::limit(format!(
                 "regularity is undecided: no certificate was found, and with {} inner corners, more than \
                  {MOST_CORNERS}, the full exact search is out of reach",
                 framework.corners.len()
-            ))
-        })
+            )));
+        }
+        match simplex::solve_exactly(&framework, options)? {
+            Exact::Motion(motion) => moved(&framework, motion),
+            Exact::Stress(stress) => self.verified_heights(folding.exact_heights(&framework, &stress)),
+        }
     }
 
     fn verified_heights(&self, heights: Vec<RBig>) -> Result<Regularity> {
@@ -143,34 +143,35 @@ impl Subdivision {
     }
 }
 
-/// The corners that seem to have a motion, if the exact method can take them on.
-fn moving_part<'a>(framework: &Framework<'a>) -> Option<Framework<'a>> {
+/// An exact motion, if the simplex method in doubles leads to one.
+fn guessed_motion(framework: &Framework) -> Option<Vec<IBig>> {
     match simplex::guess(framework) {
-        Guess::MotionOf(corners) if corners.len() <= MOST_CORNERS => Some(framework.restricted_to(&corners)),
+        Guess::Motion(near) => motion::exact_near(framework, &near),
         _ => None,
     }
 }
 
-/// The verdict on a triangulation that was regular before a flip made this edge. An obstruction is likely near that.
+/// The verdict on a triangulation that was regular before a flip made this edge, if it can be had quickly. Whether it
+/// is yes does not depend on the edge.
 pub(crate) fn is_regular_after_flip(
     triangles: &Subdivision,
     [a, b]: [usize; 2],
     options: &Options,
-) -> Result<bool> {
+) -> Result<Option<bool>> {
     let folding = Folding::new(triangles);
     let framework = Framework::new(triangles.configuration(), folding.folds.iter().map(|fold| fold.ends));
     if framework.corners.len() <= QUICK_CORNERS {
-        return is_regular(triangles.configuration(), triangles.cells(), options);
+        return is_regular(triangles.configuration(), triangles.cells(), options).map(Some);
     }
     let new = framework.bars.iter().position(|bar| bar.ends == [a.min(b), a.max(b)]);
-    if let Some(part) = new.and_then(|bar| moving_part(&framework.around(bar, NEIGHBOURHOODS[1])))
-        && let Exact::Motion(_) = simplex::solve_exactly(&part, options)?
-    {
-        return Ok(false);
+    if new.and_then(|bar| guessed_motion(&framework.around(bar, NEIGHBOURHOODS[1]))).is_some() {
+        return Ok(Some(false));
     }
-    let stress = newton::find_stress(&framework, options)?.stress;
-    Ok(stress.is_some_and(|stress| folding.is_lifted_by(&framework, &stress))
-        || triangles.regularity(options)?.is_regular())
+    let attempt = newton::find_stress(&framework, options)?;
+    if attempt.stress.is_some_and(|stress| folding.is_lifted_by(&framework, &stress)) {
+        return Ok(Some(true));
+    }
+    Ok(motion::exact_near(&framework, &attempt.motion).map(|_| false))
 }
 
 /// Whether each face-to-face subdivision is regular because its inner corners can form no cycle.
@@ -202,7 +203,7 @@ fn has_stress<'a>(
     let is_small = framework.corners.len() <= MOST_PROVED_CORNERS;
     match if is_small { simplex::guess(framework) } else { Guess::Unsure } {
         Guess::ProvedStress => Ok(true),
-        Guess::MotionOf(corners) if !exactly(&framework.restricted_to(&corners))? => Ok(false),
+        Guess::Motion(near) if !exactly(&framework.moved_by(&near))? => Ok(false),
         _ if framework.corners.len() <= QUICK_CORNERS => exactly(framework),
         _ => Ok(Subdivision::from_cycles(configuration, cells).regularity(options)?.is_regular()),
     }

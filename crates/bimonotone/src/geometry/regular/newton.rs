@@ -15,21 +15,19 @@ const EFFORT: usize = 250_000;
 pub(super) struct Attempt {
     /// For each bar, the force in it, from its first end to its second.
     pub stress: Option<Vec<[f64; 2]>>,
+    /// Without a stress: how far the iteration ran off, and the bar that it stretched most.
+    pub motion: Vec<f64>,
     pub most_stretched: usize,
 }
 
 pub(super) fn find_stress(framework: &Framework, options: &Options) -> Result<Attempt> {
     let (bars, unknowns) = (&framework.bars, 2 * framework.corners.len());
-    let along = |ends: [usize; 2]| {
-        let [from, to] = ends.map(|end| framework.plane.near(end));
-        [0, 1].map(|axis| (to[axis] - from[axis]) / (to[0] - from[0]).hypot(to[1] - from[1]))
-    };
-    let units: Vec<[f64; 2]> = bars.iter().map(|bar| along(bar.ends)).collect();
+    let units: Vec<[f64; 2]> = (0..bars.len()).map(|bar| framework.unit(bar)).collect();
     let column = |bar: usize| {
         let unit = units[bar];
         bars[bar].entries().map(move |(row, axis, sign)| (row, unit[axis] * f64::from(sign)))
     };
-    let mut attempt = Attempt { stress: None, most_stretched: 0 };
+    let mut attempt = Attempt { stress: None, motion: vec![0.0; unknowns], most_stretched: 0 };
     let steps = (EFFORT / framework.corners.len()).min(100);
     if steps == 0 {
         return Ok(attempt);
@@ -64,6 +62,7 @@ pub(super) fn find_stress(framework: &Framework, options: &Options) -> Result<At
         let step =
             (0..40).map(|shrink| 8.0 * 0.75f64.powi(shrink)).find(|&step| descends(step)).unwrap_or(0.0);
         lengths.iter_mut().zip(&growth).for_each(|(length, growth)| *length *= 1.0 + step * growth);
+        attempt.motion.iter_mut().zip(&motion).for_each(|(whole, part)| *whole += step * part);
         attempt.most_stretched =
             (0..bars.len()).max_by(|&a, &b| lengths[a].total_cmp(&lengths[b])).unwrap_or(0);
         if lengths[attempt.most_stretched] > 1e12 {

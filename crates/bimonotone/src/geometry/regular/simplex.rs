@@ -264,8 +264,8 @@ pub(super) fn solve_exactly(framework: &Framework, options: &Options) -> Result<
 
 pub(super) enum Guess {
     ProvedStress,
-    /// These corners, sorted, seem to have a motion.
-    MotionOf(Vec<usize>),
+    /// The multipliers that seem to show a motion.
+    Motion(Vec<f64>),
     Unsure,
 }
 
@@ -287,12 +287,10 @@ pub(super) fn guess(framework: &Framework) -> Guess {
             Guess::ProvedStress
         }
         Ok(End::Blocked(row)) => {
+            let mut motion = vec![0.0; tableau.basic.len()];
             let moving = tableau.inverse_row(row).filter(|entry| entry.1.sign().is_ne());
-            let mut corners: Vec<usize> =
-                moving.map(|(equation, _)| framework.corners[equation / 2]).collect();
-            corners.sort_unstable();
-            corners.dedup();
-            Guess::MotionOf(corners)
+            moving.for_each(|(equation, &multiplier)| motion[equation] = multiplier);
+            Guess::Motion(motion)
         }
         _ => Guess::Unsure,
     }
