@@ -5,7 +5,7 @@ import random
 import tempfile
 from pathlib import Path
 
-from timing import PROGRAM, ROOT, best, table
+from timing import PROGRAM, ROOT, best, once, table
 
 CORRELATION = 0.5
 CLUSTERS_APART = 3
@@ -70,15 +70,21 @@ def mixtures() -> None:
 
 
 def r() -> None:
-    """The same fits by the program and by the installed R package, with the start of R."""
+    """The same fits by the program and by the installed R package, in turn. R's own start is not timed."""
     rows = []
-    for model, size, tolerance in [JOBS[0], JOBS[6]]:
+    for model, size, tolerance in [JOBS[0], JOBS[4], JOBS[6]]:
         with tempfile.TemporaryDirectory() as folder:
             write_sample(path := Path(folder) / "sample.csv", size)
-            own = best([PROGRAM, "fit", str(path), "--model", model, "--tolerance", tolerance, "--json"])
-            call = f"bimonotone::fit_density(read.csv('{path}', header = FALSE), '{model}', tolerance = {tolerance})"
-            other = best(["Rscript", "-e", f"cat(sprintf('%.12f', {call}$mean_log_likelihood))"])
-        if abs(float(other.output) - json.loads(own.output)["mean_log_likelihood"]) > float(tolerance):
+            call = f"fit_density(read.csv('{path}', header = FALSE), '{model}', tolerance = {tolerance})"
+            script = f"library(bimonotone); s <- system.time(f <- {call}); cat(s[[3]], f$mean_log_likelihood)"
+            commands = [
+                [PROGRAM, "fit", str(path), "--model", model, "--tolerance", tolerance, "--json"],
+                ["Rscript", "-e", script],
+            ]
+            own, other = zip(*([once(command) for command in commands] for _ in range(2)), strict=True)
+        seconds, likelihood = min([float(word) for word in run.output.split()] for run in other)
+        if abs(likelihood - json.loads(own[0].output)["mean_log_likelihood"]) > float(tolerance):
             raise SystemExit("R and the program disagree")
-        rows.append([model, f"{size:,}", own.cost(), other.cost(), f"{other.seconds / own.seconds:.2f}"])
-    table(["model", "rows", "the program", "R", "ratio"], rows)
+        least = min(run.seconds for run in own)
+        rows.append([model, f"{size:,}", f"{least:.2f}", f"{seconds:.2f}", f"{seconds / least:.2f}"])
+    table(["model", "rows", "seconds of the program", "seconds in R", "ratio"], rows)

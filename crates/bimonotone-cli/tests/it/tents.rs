@@ -8,7 +8,8 @@ fn heights_come_from_a_list_a_stream_or_a_column() {
     assert_eq!(ok("tent 2x2 --heights [1,0,0,1]"), rising);
     assert_eq!(run_with("tent 2x2 --heights - --lower", "1\n0\n0\n1\n").out, falling);
     assert_eq!(run_with("tent - --heights z", "z,x,y\n1,0,0\n0,1,0\n0,0,1\n-5,1,1\n1,1,1\n").out, rising);
-    let report = json("tent 2x2 --heights [0,1,1,0] --json");
+    let mut report = json("tent 2x2 --heights [0,1,1,0] --json");
+    assert!(report.as_object_mut().unwrap().remove("curve").is_some());
     assert_eq!(
         report,
         json!({ "cells": [[0, 1, 2], [1, 3, 2]], "bimonotone": false, "supermodular": false, "violation": [1, 2] })

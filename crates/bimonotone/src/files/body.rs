@@ -214,7 +214,7 @@ impl<'a> Body<'a> {
     }
 
     fn missing(&self, row: Row, column: usize, wanted: usize) -> Error {
-        let way_out = match wanted == 1 || self.rows.len() == 1 {
+        let way_out = match wanted == 1 && !self.settings.allows_one_column || self.rows.len() == 1 {
             true => "put a number there".into(),
             false => {
                 message!("remove the row, or for a fit, give ", Setting::SKIP_MISSING, self.or_skip(row))

@@ -1,8 +1,8 @@
 //! What a reader gives.
 
 #[cfg(feature = "fit")]
+use crate::fit::{Axis, Dataset, Observations};
 use crate::{
-    fit::{Axis, Dataset, Observations},
     geometry::{Embedding, Number, Point},
     runtime::{Error, Result, Setting, message},
 };

@@ -32,6 +32,25 @@ pub(super) fn single_column(body: &Body) -> Result<Vec<Number>> {
 }
 
 pub(super) fn read(body: &Body) -> Result<Data> {
+    read_variables(body).map_err(|error| {
+        let is_open =
+            body.settings.allows_one_column && body.settings.columns.is_none() && filled_width(body) > 1;
+        match is_open && candidates(body, 1).len() == 1 {
+            true => error.and(message!("to fit the one column of numbers, name it in ", Setting::COLUMNS)),
+            false => error,
+        }
+    })
+}
+
+/// Without the empty column that a separator at the end of each line makes.
+fn filled_width(body: &Body) -> usize {
+    let last = body.width.saturating_sub(1);
+    let is_empty =
+        body.name(last).is_none_or(str::is_empty) && body.rows.iter().all(|row| row.shown(last).is_empty());
+    body.width - usize::from(is_empty && last > 0)
+}
+
+fn read_variables(body: &Body) -> Result<Data> {
     let extra = body.settings.extra_column.as_deref().map(|name| body.find(name)).transpose()?;
     let mut columns = coordinates(body, extra)?;
     if let Some(likely) =
@@ -143,7 +162,7 @@ fn coordinates(body: &Body, extra: Option<usize>) -> Result<Vec<usize>> {
         };
     }
     let others = usize::from(extra.is_some()) + usize::from(has_row_numbers(body));
-    let is_single = settings.allows_one_column && body.width == 1 + others;
+    let is_single = settings.allows_one_column && filled_width(body) == 1 + others;
     if settings.has_one_variable() || is_single {
         let name = settings.likely_columns.as_ref().map_or("", |names| &names[0]);
         return Ok(vec![column_of(body, name, extra)?]);

@@ -13,7 +13,7 @@ use super::{
     points,
     settings::{Decimal, Homogeneous, Settings},
     source::{self, Source},
-    table::Table,
+    table::{Kind, Row, Table},
 };
 use crate::{
     geometry::{Configuration, Number},
@@ -170,7 +170,7 @@ impl Reader {
 
     /// The rows in the contents of a file.
     pub fn parse(&self, bytes: &[u8]) -> Result<Data> {
-        if self.0.has_one_variable() {
+        if self.0.has_one_variable() || self.is_column_with_decimal_commas(bytes) {
             return points::read(&Body::new(&self.table(bytes, 1)?, &self.0)?);
         }
         match self.table(bytes, 2) {
@@ -181,6 +181,15 @@ impl Reader {
             }
             table => points::read(&Body::new(&table?, &self.0)?),
         }
+    }
+
+    /// Such a column would also pass for two of whole numbers, unless its name has a comma too.
+    fn is_column_with_decimal_commas(&self, bytes: &[u8]) -> bool {
+        let is_one_field =
+            |row: Row| row.len <= 1 && (row.kind(0) == Kind::Number || !row.shown(0).contains(','));
+        let is_possible =
+            self.0.allows_one_column && self.0.decimal == Some(Decimal::Comma) && self.0.columns.is_none();
+        is_possible && self.table(bytes, 1).is_ok_and(|table| table.rows().all(is_one_field))
     }
 
     /// Rows that a program holds, under the names of their columns, if they have any.

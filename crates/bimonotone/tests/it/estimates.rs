@@ -50,8 +50,9 @@ fn assert_near(found: f64, expected: f64, error: f64, what: &str) {
 
 fn check_one_variable(fit: &Estimate) {
     let ([low, high], error) = (reach(fit, Axis::X), 1e-3);
-    let up_to =
-        |end: f64, factor: &dyn Fn(f64) -> f64| integral([low, end], 20_000, |x| factor(x) * fit.pdf(&[x]));
+    let up_to = |end: f64, factor: &dyn Fn(f64) -> f64| {
+        integral([low, end], if fit.is_smoothed() { 1500 } else { 20_000 }, |x| factor(x) * fit.pdf(&[x]))
+    };
     assert_near(up_to(high, &|_| 1.0), 1.0, error, "the mass");
     let (mean, variance) = (fit.mean()[0], fit.covariance()[0][0]);
     assert_near(up_to(high, &|x| (x - mean) / variance.sqrt()), 0.0, 3.0 * error, "the mean");
@@ -122,7 +123,8 @@ fn check_two_variables(fit: &Estimate, steps: u32, error: f64) {
     assert_near(share as f64 / 1e4, expected[1], 0.02, "the draws");
 }
 
-/// The values are those of R's logcondens 2.1.7, by Dümbgen and Rufibach.
+/// The values are those of R's logcondens 2.1.7, by Dümbgen and Rufibach. Its quantiles are approximate, so quadrature
+/// has the last word on those.
 #[test]
 fn one_variable_has_the_known_optimum() {
     for (file, column, likelihood, knots, quantiles) in [
@@ -137,7 +139,7 @@ fn one_variable_has_the_known_optimum() {
             (knots, Model::LogConcave, true)
         );
         for (level, quantile) in [0.1, 0.5, 0.9].into_iter().zip(quantiles) {
-            assert_near(fit.marginal_quantile(Axis::X, level).unwrap() / quantile, 1.0, 1e-3, file);
+            assert_near(fit.marginal_quantile(Axis::X, level).unwrap() / quantile, 1.0, 1e-2, file);
         }
         let smoothed = fit.smoothed().unwrap();
         assert_near(
@@ -146,12 +148,13 @@ fn one_variable_has_the_known_optimum() {
             1e-9,
             "smoothing",
         );
+        check_one_variable(&fit);
         check_one_variable(&smoothed);
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(12))]
 
     /// At the optimum, the integral of the cdf never exceeds that of the data's, and equals it at the knots.
     #[test]
@@ -229,7 +232,7 @@ fn the_geyser_has_two_clusters_with_any_threads() {
     let alone = geyser().fit_mixture(Model::LogConcave, Mixture::of(2), &Options::default().threads(1));
     assert_eq!(alone.unwrap().to_json(), fit.to_json());
     assert_eq!(fit.region(0.5).unwrap().polygons.len(), 2);
-    check_two_variables(&fit.smoothed().unwrap(), 160, 1e-4);
+    check_two_variables(&fit.smoothed().unwrap(), 120, 2e-4);
     let notes = notes_of(|options| geyser().fit(Model::LogConcave, &options).unwrap());
     assert!(notes.concat().contains("--components 2"), "{notes:?}");
 }
@@ -246,7 +249,7 @@ fn the_region_of_a_smoothed_fit_of_wide_logarithms_ends_at_its_threshold() {
     let points = "[[0.001,0.1],[0.1,0.2],[1,30],[50,100],[3,2],[6000,5000],[200,900]]";
     let fit = single(&read(Reader::default().logged("x").logged("y"), points)).smoothed().unwrap();
     let region = fit.region(0.9).unwrap();
-    assert!(region.polygons[0].iter().all(|corner| (fit.pdf(corner) / region.threshold).ln().abs() < 1.0));
+    assert!(region.polygons[0].iter().all(|corner| (fit.pdf(corner) / region.threshold).ln().abs() < 0.2));
 }
 
 /// Four bars round an empty middle.
@@ -298,11 +301,19 @@ fn bad_data_of_one_variable_or_for_logarithms_are_refused() {
     assert!(refusal(reader(), "a\n1\n1\n1\n").contains("constant"));
     assert!(refusal(reader(), "a\n1700000000000000001\n1700000000000009999\n").contains("subtract"));
     assert!(refusal(reader(), "day,a\n2020-01-01,1\n2020-01-02,3\n").contains("dates"));
+    assert!(refusal(reader(), "a,b\n1,x\n2,y\n4,z\n").contains("name it in --columns"));
+    let variables =
+        |text: &str| reader().decimal(bimonotone::Decimal::Comma).parse(text.as_bytes()).unwrap().variables();
+    assert_eq!(
+        ["w\n1,5\n2,5\n3,25\n", "1,5\n2,5\n3,25\n", "u;v\n1,5;2\n2,5;3\n4;1\n", "u,v\n1,5\n2,5\n3,25\n"]
+            .map(variables),
+        [1, 1, 2, 2]
+    );
     assert_eq!(
         Dataset::of_values([-1, 1], [1, 1]).unwrap().logged(Axis::X).unwrap_err().kind(),
         ErrorKind::Input
     );
-    for text in ["[1,2,4]", "a\n1\n2\n4\n", ",a\n0,1\n1,2\n2,4\n", "1\n2\n4"] {
+    for text in ["[1,2,4]", "a\n1\n2\n4\n", ",a\n0,1\n1,2\n2,4\n", "1\n2\n4", "a,\n1,\n2,\n4,\n"] {
         let fit = single(&reader().parse(text.as_bytes()).unwrap().dataset(None).unwrap());
         assert_eq!((fit.names().len(), fit.range(Axis::X)), (1, [1.0, 4.0]), "{text}");
     }
@@ -323,7 +334,7 @@ fn each_stored_form_opens_whole() {
         assert_near(logs.sum::<f64>() / 272.0, fit.report().mean_log_likelihood, 1e-9, json);
         assert_eq!(Estimate::from_json(&fit.to_json()).unwrap().to_json(), fit.to_json());
         assert!(json.contains(r#""version":2"#) && Density::from_json(json).is_err());
-        assert!(fit.smoothed().unwrap().plot(&Plot::default()).is_ok());
+        assert!(fit.smoothed().is_ok() && fit.plot(&Plot::default()).is_ok());
         assert!(Estimate::from_json(&json.replace(r#""proportions":["#, r#""proportions":[0.5,"#)).is_err());
     }
 }

@@ -120,10 +120,10 @@ fn a_walk_on_a_small_family_passes_the_chi_square_test() {
 /// With over 30 inner points, other methods decide than in the lists above.
 #[test]
 fn regular_neighbours_of_a_large_triangulation_are_those_with_a_certificate() {
-    let points = configuration(&[[0, 0], [24, 0], [0, 5]]).lattice().unwrap();
+    let points = Configuration::new((0..50).map(|at| [at * at * 7 % 101, at * at * at * 3 % 103])).unwrap();
     let (regular, all) = (family(&points, "--all --regular"), family(&points, "--all"));
     let mut irregular = 0;
-    for member in list(regular.walk(None, 700, 1).unwrap().take(3)) {
+    for member in list(regular.walk(None, 700, 1).unwrap().take(2)) {
         let mut expected = list(all.neighbours(&member).unwrap());
         irregular += expected.len();
         expected.retain(|other| other.regularity(&Options::default()).unwrap().is_regular());

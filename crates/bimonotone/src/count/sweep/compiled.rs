@@ -23,9 +23,9 @@ const STEP: f64 = 2.5e-9;
 const ADDITION: f64 = 0.7e-9;
 const LANE: f64 = 0.17e-9;
 /// The same in a split sweep, whose additions are whole vectors in the cache; and for an unrolled sum of such vectors.
-const SPLIT_STEP: f64 = 12e-9;
-const SPLIT_ADDITION: f64 = 0.06e-9;
-const SPLIT_SUM: f64 = 3.6e-9;
+const SPLIT_STEP: f64 = 15e-9;
+const SPLIT_ADDITION: f64 = 0.07e-9;
+const SPLIT_SUM: f64 = 4.6e-9;
 /// The share of a pass on several threads that one of them does alone, in waves and in a split sweep.
 const WAVES_SERIAL: f64 = 0.35;
 const SPLIT_SERIAL: f64 = 0.25;

@@ -26,6 +26,10 @@ const TENT_MARGIN: f64 = 4.0;
 /// The sides round a corner are halved if adding it changed more mass than this, in up to so many rounds.
 const NOTABLE_MASS: f64 = 1e-5;
 const TENT_ROUNDS: usize = 10;
+/// So they are if it changed the log-density by this much, in a tail that a tilt lifts as high as the bulk. The bulk
+/// reaches this far below the peak.
+const NOTABLE_HEIGHT: f64 = 0.1;
+const BULK_DEPTH: f64 = 6.0;
 /// Its corners are whole multiples of this.
 const TENT_UNIT: f64 = 1.0 / (1u64 << 40) as f64;
 
@@ -112,6 +116,11 @@ impl Smoothed {
         let mut points: Vec<[i64; 2]> = known.iter().copied().collect();
         let mut heights: Vec<f64> = points.iter().map(|&point| self.unit_log_pdf(place(point))).collect();
         let mut is_notable = vec![true; points.len()];
+        let tilted =
+            |point: [i64; 2], height: f64| height - tilt[0] * place(point)[0] - tilt[1] * place(point)[1];
+        let peak = heights.iter().copied().fold(f64::MIN, f64::max);
+        let bulk = points.iter().zip(&heights).filter(|corner| *corner.1 > peak - BULK_DEPTH);
+        let lowest_in_bulk = bulk.map(|(&point, &height)| tilted(point, height)).fold(f64::MAX, f64::min);
         let doubled_area = |points: &[[i64; 2]], [a, b, c]: [usize; 3]| {
             cross(points[a], points[b], points[c]) as f64 * TENT_UNIT * TENT_UNIT
         };
@@ -133,8 +142,11 @@ impl Smoothed {
                     let middle = [0, 1].map(|axis| points[a][axis].midpoint(points[b][axis]));
                     if known.insert(middle) {
                         let height = self.unit_log_pdf(place(middle));
-                        let change = height.exp() - heights[a].midpoint(heights[b]).exp();
-                        is_notable.push(change * area / 3.0 > NOTABLE_MASS);
+                        let before = heights[a].midpoint(heights[b]);
+                        let is_lifted =
+                            height - before > NOTABLE_HEIGHT && tilted(middle, height) > lowest_in_bulk;
+                        is_notable
+                            .push(is_lifted || (height.exp() - before.exp()) * area / 3.0 > NOTABLE_MASS);
                         points.push(middle);
                         heights.push(height);
                     }
