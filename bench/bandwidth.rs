@@ -4,7 +4,7 @@
 
 use std::{hint::black_box, thread, time::Instant};
 
-#[path = "../crates/bimonotone/src/sweep/lanes.rs"]
+#[path = "../crates/bimonotone/src/count/sweep/lanes.rs"]
 mod lanes;
 
 type Words = [[u32; 4]];

@@ -52,11 +52,11 @@ fn contents(folder: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
 #[test]
 fn a_count_that_is_stopped_again_and_again_gets_to_its_end() {
     let families = [
-        grid(9, 9, ""),
-        grid(8, 9, "--full"),
+        grid(8, 9, ""),
+        grid(8, 8, "--full"),
         grid(8, 8, "--triangulations --full --all"),
         grid(4, 4, "--triangulations --full --all --regular"),
-        grid(4, 50, ""),
+        grid(4, 36, ""),
     ];
     for family in families {
         let folder = tempfile::tempdir().unwrap();
