@@ -109,14 +109,18 @@ impl<T: Tiles> Search<T> {
             slots.push((obstacle, slot));
         }
         // Tests are dear, so only the tiles that no known conflict has ruled out get any.
-        for ((obstacle, slot), word) in
-            slots.into_iter().flat_map(|slot| (0..words).map(move |word| (slot, word)))
-        {
-            let untested = free[word] & !bits[slot + word];
-            bits[slot + word] |= untested;
-            for bit in ones(&[untested]).filter(|bit| tiles.conflicts(all[64 * word + bit], obstacle)) {
-                bits[slot + words + word] |= 1 << bit;
-                free[word] &= !(1 << bit);
+        for (word, free) in free.iter_mut().enumerate().filter(|(_, free)| **free != 0) {
+            for &(obstacle, slot) in &slots {
+                let mut untested = *free & !bits[slot + word];
+                while untested != 0 {
+                    let bit = untested.trailing_zeros() as usize;
+                    untested ^= 1 << bit;
+                    bits[slot + word] |= 1 << bit;
+                    if tiles.conflicts(all[64 * word + bit], obstacle) {
+                        bits[slot + words + word] |= 1 << bit;
+                        *free ^= 1 << bit;
+                    }
+                }
             }
         }
         budget.require("this count", *bytes as f64)?;

@@ -112,7 +112,7 @@ impl Counter<'_> {
         let number = self.counts.chains.insert(&state);
         if number == self.counts.places.len() {
             self.counts.places.push(Sums { start: self.counts.sums.len(), known: 0 });
-            self.counts.sums.resize(self.counts.sums.len() + chain.len() - 1, UBig::ZERO);
+            self.counts.sums.resize_with(self.counts.sums.len() + chain.len() - 1, UBig::default);
             if number.is_multiple_of(1 << 10) {
                 self.take_stock()?;
             }

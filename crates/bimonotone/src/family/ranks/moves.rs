@@ -100,10 +100,10 @@ impl Space {
     /// The chain's points, as far as a cell can end. Were the mark to pass an edge from which no floor goes on,
     /// that edge could never be covered.
     pub(super) fn reach(&self, state: &State) -> Path {
-        let mut chain = Path::new();
+        let (mut chain, mut last) = (Path::new(), None);
         for point in self.chain(state) {
             chain.push(point);
-            if matches!(chain[..], [.., a, b] if !self.can_be_passed(a, b)) {
+            if last.replace(point).is_some_and(|last| !self.can_be_passed(last, point)) {
                 break;
             }
         }
@@ -126,20 +126,23 @@ impl Space {
         })
     }
 
+    #[inline]
     fn can_be_passed(&self, a: usize, b: usize) -> bool {
-        let (rules, known) = (&self.rules, &self.extends[b * (b - 1) / 2 + a]);
+        let known = &self.extends[b * (b - 1) / 2 + a];
         if known.load(Relaxed) == 0 {
-            let goes_on = |c: usize| match rules.geometry.turn(a, b, c) {
-                Turn::Left => rules.view.allows(b, c) && rules.is_clear(a, b, c),
-                Turn::Straight => rules.may_run_straight(false) || rules.lower[b].is_some(),
-                Turn::Right => false,
-            };
-            known.store(
-                1 + u8::from(rules.upper[a] == Some(b) || (b + 1..rules.view.len()).any(goes_on)),
-                Relaxed,
-            );
+            known.store(1 + u8::from(self.rules.upper[a] == Some(b) || self.floor_goes_on(a, b)), Relaxed);
         }
         known.load(Relaxed) == 2
+    }
+
+    #[cold]
+    fn floor_goes_on(&self, a: usize, b: usize) -> bool {
+        let rules = &self.rules;
+        (b + 1..rules.view.len()).any(|c| match rules.geometry.turn(a, b, c) {
+            Turn::Left => rules.view.allows(b, c) && rules.is_clear(a, b, c),
+            Turn::Straight => rules.may_run_straight(false) || rules.lower[b].is_some(),
+            Turn::Right => false,
+        })
     }
 
     /// A floor of the number of chains that counting meets: those that the mark can pass from end to end.

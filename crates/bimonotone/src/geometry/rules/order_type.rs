@@ -49,19 +49,23 @@ impl OrderType {
         fan
     }
 
+    #[inline]
     fn pair(&self, a: usize, b: usize) -> Pair {
         self.rows[a][b - a - 1]
     }
 
+    #[inline]
     pub fn direction(&self, a: usize, b: usize) -> usize {
         self.pair(a, b).direction.into()
     }
 
+    #[inline]
     pub fn points_on(&self, a: usize, b: usize) -> usize {
         self.pair(a, b).on.into()
     }
 
     /// The turn at `b`, for `a < b` and `a < c`.
+    #[inline]
     pub fn turn(&self, a: usize, b: usize, c: usize) -> Turn {
         self.direction(a, c).cmp(&self.direction(a, b)).into()
     }

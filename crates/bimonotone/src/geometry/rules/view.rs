@@ -123,13 +123,16 @@ impl View {
     }
 
     /// Whether a segment meets an open triangle: whether no side of either keeps them apart.
-    pub fn meets(&self, corners @ [a, b, c]: [usize; 3], ends @ [from, to]: [usize; 2]) -> bool {
+    pub fn meets(&self, [a, b, c]: [usize; 3], ends @ [from, to]: [usize; 2]) -> bool {
         if to <= a || c <= from {
             return false;
         }
-        let (inwards, beside) = (self.turn(a, b, c), corners.map(|corner| self.turn(from, to, corner)));
+        let beside = [self.turn(from, to, a), self.turn(from, to, b), self.turn(from, to, c)];
+        if !(beside.contains(&Turn::Left) && beside.contains(&Turn::Right)) {
+            return false;
+        }
+        let inwards = self.turn(a, b, c);
         inwards != Turn::Straight
-            && [Turn::Left, Turn::Right].iter().all(|turn| beside.contains(turn))
             && [[a, b], [b, c], [c, a]]
                 .iter()
                 .all(|&[p, q]| ends.iter().any(|&end| self.turn(p, q, end) == inwards))
