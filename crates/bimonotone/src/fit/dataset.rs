@@ -10,11 +10,11 @@ use super::{
     observations::{require_positive_weights, require_tolerance},
     sample::Sample,
     single::FINE_TOLERANCE,
-    values::{STRIP_MIDDLE, Values},
+    values::{NARROWEST_RANGE, STRIP_MIDDLE, Values},
 };
 use crate::{
     geometry::{Number, Point, no_logarithm},
-    runtime::{Error, Options, Result, Setting, message},
+    runtime::{Error, Options, Result, Setting, message, quoted},
 };
 
 /// Weights beyond this, or below its inverse, are scaled before they become doubles.
@@ -111,7 +111,7 @@ impl Dataset {
     ///
     /// # Errors
     ///
-    /// If there is no such variable, or it has a value of 0 or less.
+    /// If there is no such variable, it has a value of 0 or less, or its logarithms agree to ten digits.
     pub fn logged(mut self, axis: Axis) -> Result<Self> {
         let along = axis.among(self.names.len())?;
         if std::mem::replace(&mut self.logged[along], true) {
@@ -121,6 +121,17 @@ impl Dataset {
             true => Ok(value.ln()),
             false => Err(no_logarithm(&self.names[along], value)),
         };
+        let places = self.places();
+        let [low, high] = [f64::min, f64::max]
+            .map(|end| places.iter().map(|place| place[along]).reduce(end).unwrap_or(0.0));
+        if high.ln() - low.ln() < NARROWEST_RANGE * low.ln().abs().max(1.0) {
+            let name = quoted(&self.names[along]);
+            return Err(Error::limit(message!(
+                "the logarithms of {name} differ only in their last digits; drop ",
+                Setting::LOG,
+                ", which changes nothing over so narrow a range"
+            )));
+        }
         self.rows = match &self.rows {
             Rows::Values(values) => {
                 let atoms =
@@ -203,15 +214,22 @@ impl Dataset {
 
     /// The same data with the weight of each distinct point times its share.
     pub(super) fn reweighted(&self, shares: &[f64]) -> Result<Self> {
-        // Each distinct point may stand for several rows.
-        let rows = |kept: usize| (self.rows() as f64 * kept as f64 / shares.len() as f64).round() as usize;
+        let cloud = self.cloud();
+        // Smoothing needs the number of rows, which must be the same for a table of counts as for its rows.
+        let count = match cloud.rows {
+            Some(rows) => {
+                rows * cloud.weights.iter().zip(shares).map(|(weight, share)| weight * share).sum::<f64>()
+            }
+            None => self.rows() as f64 * shares.iter().sum::<f64>() / shares.len() as f64,
+        };
+        let count = count.round() as usize;
         let rows = match &self.rows {
             Rows::Values(values) => {
                 let atoms = values.atoms.iter().zip(shares);
                 let part = Values::new(
                     atoms.map(|(atom, share)| Atom { weight: atom.weight * share, ..*atom }).collect(),
                 )?;
-                Rows::Values(Values { rows: rows(part.rows), ..part })
+                Rows::Values(Values { rows: count, ..part })
             }
             Rows::Pairs(pairs) => {
                 let kept = pairs.points().zip(shares).filter(|row| *row.1 > 0.0);
@@ -220,7 +238,7 @@ impl Dataset {
                 };
                 let (points, weights): (Vec<Point>, Vec<Number>) = kept.map(weighed).unzip();
                 let part = Observations::weighted(points, weights)?;
-                Rows::Pairs(Observations { rows: rows(part.rows), flipped: pairs.flipped, ..part })
+                Rows::Pairs(Observations { rows: count, flipped: pairs.flipped, ..part })
             }
         };
         Ok(Self { rows, names: self.names.clone(), ..*self })

@@ -22,10 +22,11 @@ const WIDTHS: std::ops::RangeInclusive<usize> = 2..=8;
 const STANDARD_ERRORS: f64 = 4.0;
 const FLOOR: f64 = 0.7;
 
-/// What a note calls a variable, and whether it could still be logged.
+/// What a note needs to know of a variable.
 pub(super) struct Variable<'a> {
     pub name: &'a str,
-    pub has_logarithm: bool,
+    pub is_logged: bool,
+    pub is_positive: bool,
 }
 
 /// For a fit of one component.
@@ -38,9 +39,12 @@ pub(super) fn note_doubts(density: &Density, cloud: &Cloud, variables: &[Variabl
     let kept = [0, 1].map(|axis| density.covariance()[axis][axis] / sample[axis][axis]);
     let axis = usize::from(variables.len() == 2 && kept[1] < kept[0]);
     if kept[axis] < DOUBTFUL * usual {
-        let way_out = match variables[axis].has_logarithm {
-            true => message!(Setting::LOG.word(["x", "y"][axis]), " fits its logarithm"),
-            false => message!("transform it; ", Setting::LOG, " does so for values above 0"),
+        let way_out = match variables[axis] {
+            Variable { is_logged: true, .. } => message!("try another transform, or leave the outliers out"),
+            Variable { is_positive: true, .. } => {
+                message!(Setting::LOG.word(["x", "y"][axis]), " fits its logarithm")
+            }
+            _ => message!("transform it; ", Setting::LOG, " does so for values above 0"),
         };
         let (model, percent, name) = (density.model(), 100.0 * kept[axis], quoted(variables[axis].name));
         options.note(message!(

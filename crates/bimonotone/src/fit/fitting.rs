@@ -54,7 +54,8 @@ impl Dataset {
         let density = self.density(model, start, options)?;
         let variable = |axis: Axis| Variable {
             name: density.names()[axis as usize],
-            has_logarithm: !self.logged[axis as usize] && density.range(axis)[0] > 0.0,
+            is_logged: self.logged[axis as usize],
+            is_positive: density.range(axis)[0] > 0.0,
         };
         let variables = [Axis::X, Axis::Y].map(variable);
         note_doubts(&density, &self.cloud(), &variables[..self.names.len()], options);

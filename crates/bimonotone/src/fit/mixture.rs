@@ -274,7 +274,7 @@ impl Em<'_> {
         let Some(mut shares) = whole.clone().find(is_sound).or_else(|| whole.next()) else {
             let points = cloud.places.len();
             return Err(Error::input(message!(
-                "{points} distinct points are too few for {count} components; give fewer ",
+                "{points} distinct points are too few for {count} components, or too unevenly weighted; give fewer ",
                 Setting::COMPONENTS
             )));
         };

@@ -71,7 +71,7 @@ impl Dataset {
             log_mean(&map_in_parallel(options.thread_count(), &Vec::from_iter(0..splits), split)?);
         Ok(Test {
             statistic: statistic.max(f64::MIN),
-            p_value: (-statistic).exp().min(1.0),
+            p_value: (-statistic).exp().clamp(f64::MIN_POSITIVE, 1.0),
             replicates: splits,
         })
     }

@@ -20,7 +20,7 @@ pub(crate) const STRIP_MIDDLE: f64 = 0.5;
 const STRIP_VARIANCE: f64 = 1.0 / 12.0;
 pub(super) const STRIP_KERNEL: f64 = 1e-3;
 /// Values whose range is below this share of their size keep too few digits in a double.
-const NARROWEST_RANGE: f64 = 1e-10;
+pub(super) const NARROWEST_RANGE: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Values {

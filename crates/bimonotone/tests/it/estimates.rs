@@ -1,6 +1,8 @@
 //! Fits of one variable, of logarithms and of mixtures, and their smoothed forms, against quadrature of their densities.
 
-use bimonotone::{Axis, Dataset, Density, ErrorKind, Estimate, Mixture, Model, Options, Plot, Reader, Stop};
+use bimonotone::{
+    Axis, Dataset, Density, ErrorKind, Estimate, Mixture, Model, Observations, Options, Plot, Reader, Stop,
+};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -252,6 +254,65 @@ fn the_region_of_a_smoothed_fit_of_wide_logarithms_ends_at_its_threshold() {
     let corners = &region.polygons[0];
     let astray = corners.iter().filter(|corner| (fit.pdf(*corner) / region.threshold).ln().abs() > 0.2);
     assert!(10 * astray.count() < corners.len());
+}
+
+#[test]
+fn the_region_of_thin_logarithms_holds_its_mass() {
+    // The distance from the Sun, and the period, of ten bodies.
+    let orbits = "[[0.387,0.241],[0.723,0.615],[1,1],[1.524,1.881],[2.767,4.603],[5.203,11.862],[9.537,29.457],\
+                  [19.191,84.011],[30.069,164.79],[39.482,247.94]]";
+    let fit = single(&read(Reader::default().logged("x").logged("y"), orbits));
+    let support = fit.region(1.0).unwrap().polygons;
+    let held: f64 = fit.samples(1).take(3000).map(|draw| winding(&support, [draw[0], draw[1]])).sum();
+    assert_near(held / 3000.0, 1.0, 1e-3, "the share of draws in the support");
+}
+
+#[test]
+fn logarithms_of_a_narrow_range_change_no_moment() {
+    for offset in [1e6, 1e7, 1.7e9] {
+        let points =
+            [[0, 0], [3, 1], [1, 1], [2, 3], [4, 4], [2, 2]].map(|[x, y]| [offset as i64 + x, 1 + y]);
+        let plain = Dataset::from(Observations::new(points).unwrap()).logged(Axis::Y).unwrap();
+        let logged = plain.clone().logged(Axis::X).unwrap();
+        let [expected, found] =
+            [plain, logged].map(|data| single(&data).smoothed().unwrap().covariance().concat());
+        for (found, expected) in found.into_iter().zip(expected) {
+            assert_near(found / expected, 1.0, 1e-3, "a covariance");
+        }
+    }
+    let points = [[0, 0], [3, 1], [1, 2]].map(|[x, y]| [(1i64 << 50) + x, y]);
+    let refusal = Dataset::from(Observations::new(points).unwrap()).logged(Axis::X).unwrap_err();
+    assert!(refusal.to_string().contains("last digits"), "{refusal}");
+}
+
+/// An outlier gives the sample, and so the kernel, a far larger variance than the fit has.
+#[test]
+fn the_cdf_holds_under_a_kernel_that_is_wider_than_the_fit() {
+    for heavy in [100, 10_000, 1_000_000] {
+        let fit = single(&Dataset::of_values([0, 1, 2, 1000], [1, heavy, 1, 1]).unwrap()).smoothed().unwrap();
+        let deviation = fit.covariance()[0][0].sqrt();
+        for end in [-0.8, 0.02, 0.3, 1.1].map(|score| 1.0 + score * deviation) {
+            let expected = integral([1.0 - 7.0 * deviation, end], 1000, |x| fit.pdf(&[x]));
+            assert_near(fit.cdf(&[end]), expected, 1e-5, "the cdf");
+        }
+    }
+    let points = [[0, 0], [2, 0], [1, 1], [0, 2], [300, 200], [-100, 400]];
+    let data = Observations::weighted(points, [1, 1, 100_000, 1, 1, 1]).unwrap();
+    let fit = single(&data.into()).smoothed().unwrap();
+    let expected = integral([-7.0, 1.3], 300, |x| integral([-9.0, 0.8], 300, |y| fit.pdf(&[x, y])));
+    assert_near(fit.cdf(&[1.3, 0.8]), expected, 1e-5, "the cdf of two variables");
+}
+
+#[test]
+fn a_table_of_counts_is_smoothed_as_its_rows_are() {
+    let counts = [20, 150, 400, 380, 170, 90, 160, 390, 420, 140, 30];
+    let rows = (0..).zip(counts).flat_map(|(value, count)| std::iter::repeat_n(value, count));
+    let table = Dataset::of_values(0..11, counts.map(|count| count as i64)).unwrap();
+    let rows = Dataset::of_values(rows, vec![1; counts.iter().sum()]).unwrap();
+    let [table, rows] = [table, rows].map(|data| mixed(&data, Model::LogConcave, 2).smoothed().unwrap());
+    for x in [0.0, 3.0, 10.5] {
+        assert_near(table.log_pdf(&[x]), rows.log_pdf(&[x]), 1e-9, "the log-density");
+    }
 }
 
 /// Four bars round an empty middle.

@@ -1,10 +1,9 @@
 //! What a smoothed density has in no closed form: its distribution function, its sections, and a tent that is near it.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, f64::consts::TAU};
 
 use super::{
     Smoothed,
-    convolution::RULE,
     frame::Place,
     section::Section,
     surface::{Surface, Triangle},
@@ -13,9 +12,12 @@ use crate::geometry::{Plane, cross, sides, tent::UpperHull};
 
 /// A mean over a normal variable reaches so many deviations either way, which leaves out 2·10⁻⁹ of its mass.
 const REACH: f64 = 6.0;
-/// The deviations in one panel of the rule, for a mean over one variable and for one over two.
-const SINGLE_PANEL: f64 = 0.5;
-const DOUBLE_PANEL: f64 = 2.0;
+/// It starts from so many panels. One is halved, up to so often, while two rules differ on it by more than the error
+/// that is allowed: for a mean over one variable, and for one over two.
+const FIRST_PANELS: u32 = 8;
+const MOST_HALVINGS: u32 = 40;
+const SINGLE_ERROR: f64 = 1e-8;
+const DOUBLE_ERROR: f64 = 2e-6;
 /// A section starts from so many even pieces, and follows the log-density to within this.
 const FIRST_PIECES: u32 = 8;
 const SECTION_ERROR: f64 = 1e-4;
@@ -33,21 +35,49 @@ const BULK_DEPTH: f64 = 6.0;
 /// Its corners are whole multiples of this.
 const TENT_UNIT: f64 = 1.0 / (1u64 << 40) as f64;
 
-/// The mean of a function of a normal variable. It is smooth but for kinks at 0 and 1, and constant beyond those.
-fn normal_mean(centre: f64, deviation: f64, panel: f64, function: impl Fn(f64) -> f64) -> f64 {
-    let panels = (2.0 * REACH / panel) as u32;
+/// A node on [−1, 1], with its weights in Lobatto's rule of four nodes and in Kronrod's extension of that. Both take in
+/// the ends, so no step of a monotone function escapes them.
+struct Node {
+    at: f64,
+    weights: [f64; 2],
+}
+
+/// The nodes from 0 up; the weights of 0 are halved, since it is taken twice.
+const NODES: [Node; 4] = [
+    Node { at: 0.0, weights: [0.0, 8.0 / 35.0] },
+    Node { at: 0.447_213_595_499_957_9, weights: [5.0 / 6.0, 125.0 / 294.0] },
+    Node { at: 0.816_496_580_927_726, weights: [0.0, 72.0 / 245.0] },
+    Node { at: 1.0, weights: [1.0 / 6.0, 11.0 / 210.0] },
+];
+
+/// The mean of a function of a normal variable. It has kinks at 0 and 1, and may rise far more steeply than the normal
+/// density does, if the kernel is wider than the fit.
+fn normal_mean(centre: f64, deviation: f64, error: f64, function: impl Fn(f64) -> f64) -> f64 {
     let kinks = [0.0, 1.0].map(|kink| ((kink - centre) / deviation).clamp(-REACH, REACH));
-    let mut ends: Vec<f64> = (0..=panels).map(|at| f64::from(at) * panel - REACH).chain(kinks).collect();
+    let even = (0..=FIRST_PANELS).map(|at| REACH * (2.0 * f64::from(at) / f64::from(FIRST_PANELS) - 1.0));
+    let mut ends: Vec<f64> = even.chain(kinks).collect();
     ends.sort_by(f64::total_cmp);
     ends.dedup();
+    let mut panels: Vec<_> = ends.windows(2).map(|ends| ([ends[0], ends[1]], 0)).collect();
     let (mut sum, mut total) = (0.0, 0.0);
-    for ends in ends.windows(2) {
-        let (middle, half) = (ends[0].midpoint(ends[1]), (ends[1] - ends[0]) / 2.0);
-        for (node, weight) in RULE.into_iter().flat_map(|(node, weight)| [(node, weight), (-node, weight)]) {
-            let score = middle + node * half;
-            let weight = weight * half * (-score * score / 2.0).exp();
-            sum += weight * function(centre + deviation * score);
-            total += weight;
+    while let Some(([low, high], halvings)) = panels.pop() {
+        let (middle, half) = (low.midpoint(high), (high - low) / 2.0);
+        let (mut sums, mut masses) = ([0.0; 2], [0.0; 2]);
+        for node in &NODES {
+            for score in [middle - node.at * half, middle + node.at * half] {
+                let (density, value) =
+                    ((-score * score / 2.0).exp() / TAU.sqrt(), function(centre + deviation * score));
+                for (rule, weight) in node.weights.into_iter().enumerate() {
+                    masses[rule] += half * weight * density;
+                    sums[rule] += half * weight * density * value;
+                }
+            }
+        }
+        if halvings < MOST_HALVINGS && (sums[1] - sums[0] * masses[1] / masses[0]).abs() > error {
+            panels.extend([[low, middle], [middle, high]].map(|part| (part, halvings + 1)));
+        } else {
+            sum += sums[1];
+            total += masses[1];
         }
     }
     sum / total
@@ -59,7 +89,7 @@ impl Smoothed {
         let (surface, [xx, yx, yy]) = (self.fit().surface(), self.factor);
         let deviations = [xx, yx.hypot(yy)];
         let margin = |axis: usize, at: f64| {
-            normal_mean(at, deviations[axis], SINGLE_PANEL, |at| surface.marginal_cdf(axis, at))
+            normal_mean(at, deviations[axis], SINGLE_ERROR, |at| surface.marginal_cdf(axis, at))
         };
         let [is_past_x, is_past_y] = [0, 1].map(|axis| [x, y][axis] - 1.0 > REACH * deviations[axis]);
         match (is_past_x, is_past_y) {
@@ -67,8 +97,8 @@ impl Smoothed {
             (true, true) => 1.0,
             (false, true) => margin(0, x),
             (true, false) => margin(1, y),
-            (false, false) => normal_mean(x, xx, DOUBLE_PANEL, |left_of| {
-                normal_mean(y + yx * (left_of - x) / xx, yy, DOUBLE_PANEL, |below| {
+            (false, false) => normal_mean(x, xx, DOUBLE_ERROR, |left_of| {
+                normal_mean(y + yx * (left_of - x) / xx, yy, DOUBLE_ERROR, |below| {
                     surface.cdf([left_of, below])
                 })
             }),

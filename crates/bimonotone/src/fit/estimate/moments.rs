@@ -4,6 +4,10 @@
 use super::{Estimate, component::Component};
 use crate::fit::density::Place;
 
+/// With a smaller variance, the exponential of a variable is linear in it to five digits. That is more digits than the
+/// difference of two means of exponentials then keeps.
+const NARROW_VARIANCE: f64 = 2e-10;
+
 impl Component {
     /// For the exponential of a linear function: its mean, and the mean of the variables if they are weighted by it.
     fn tilted(&self, slopes: Place) -> (f64, Place) {
@@ -21,6 +25,14 @@ impl Component {
 
     fn covariance(&self, logged: [bool; 2], u: usize, v: usize) -> f64 {
         let mean = self.mean(logged);
+        let is_narrow =
+            |&axis: &usize| logged[axis] && self.covariance([false; 2], axis, axis) < NARROW_VARIANCE;
+        if let Some(narrow) = [u, v].into_iter().find(is_narrow) {
+            let slope = |axis: usize| if axis == narrow { mean[axis] } else { 1.0 };
+            return slope(u)
+                * slope(v)
+                * self.covariance([0, 1].map(|axis| logged[axis] && axis != narrow), u, v);
+        }
         match (logged[u], logged[v]) {
             (false, false) => self.fit.covariance()[u][v] + self.kernel()[u][v],
             (true, true) => self.tilted(slopes_of(&[u, v])).0 - mean[u] * mean[v],

@@ -2,15 +2,19 @@
 
 use super::{Estimate, Landscape};
 use crate::{
-    fit::density::{Place, require_mass},
+    fit::density::{Place, require_mass, thickness},
     geometry::sides,
     runtime::{Error, Result},
 };
 
 /// A sum of masses may be this far off, or on a flat top that far.
 const MASS_ROUNDING: f64 = 1e-7;
-/// A side that is straight in the logarithms is bent in the data's units. It is drawn in steps of this much.
+/// A side that is straight in the logarithms is bent in the data's units. It is drawn in steps of at most this much.
 const LOG_STEP: f64 = 0.01;
+/// On a thin ring they are shorter, so that none is further from the curve than this share of the ring's thickness.
+const BEND: f64 = 3e-4;
+/// But none is shorter than this share of the range.
+const SHORTEST_STEP: f64 = 1e-5;
 
 /// The smallest set that holds some of an [`Estimate`]'s mass.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,22 +67,24 @@ impl Estimate {
             let in_units = |ends: [f64; 2]| ends.map(|end| self.value_in_units(0, frame.value(0, end)));
             region.intervals = landscape.intervals(level).into_iter().map(in_units).collect();
         } else {
-            let in_model =
-                |ring: Vec<Place>| ring.into_iter().map(|place| frame.to_data(place)).collect::<Vec<_>>();
-            region.polygons =
-                landscape.rings(level).into_iter().map(|ring| self.ring_in_units(&in_model(ring))).collect();
+            region.polygons = landscape.rings(level).iter().map(|ring| self.ring_in_units(ring)).collect();
         }
         Ok(region)
     }
 
+    /// For a ring in the unit square of the frame.
     fn ring_in_units(&self, ring: &[Place]) -> Vec<[f64; 2]> {
+        let (frame, slack) = (self.frame(), BEND * thickness(ring).abs());
+        // A step of h in a logarithm is up to h²/8 off the curve.
+        let step = frame.span.map(|span| (8.0 * slack / span).sqrt().max(SHORTEST_STEP).min(LOG_STEP / span));
         let side = |[from, to]: [Place; 2]| {
-            let longest = (0..2).filter(|&axis| self.logged[axis]).map(|axis| (to[axis] - from[axis]).abs());
-            let steps = (longest.fold(0.0, f64::max) / LOG_STEP).ceil().max(1.0);
+            let needed = (0..2)
+                .filter(|&axis| self.logged[axis])
+                .map(|axis| (to[axis] - from[axis]).abs() / step[axis]);
+            let steps = needed.fold(1.0, f64::max).ceil();
             let corner = move |step: u32| {
-                [0, 1].map(|axis| {
-                    self.value_in_units(axis, from[axis] + (to[axis] - from[axis]) * f64::from(step) / steps)
-                })
+                let between = |axis: usize| from[axis] + (to[axis] - from[axis]) * f64::from(step) / steps;
+                [0, 1].map(|axis| self.value_in_units(axis, frame.value(axis, between(axis))))
             };
             (0..steps as u32).map(corner)
         };
