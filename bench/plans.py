@@ -53,7 +53,9 @@ def plans() -> None:
     rows = []
     for job in JOBS:
         command = [PROGRAM, "count", *job.split()]
-        plan, run = json.loads(once([*command, "--plan", "--json"]).output), once(command)
+        plan = json.loads(once([*command, "--plan", "--json"]).output)
+        # A virtual machine may have to fetch the memory for the first run from its host.
+        run = min(once(command), once(command), key=lambda run: run.seconds)
         if once([*command, "--memory", str(plan["least_bytes"])]).output != run.output:
             raise SystemExit(f"{job} gives another count in its least memory")
         points, _, flags = job.partition(" ")

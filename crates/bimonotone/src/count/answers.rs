@@ -82,15 +82,19 @@ fn answer_term(task: Task, alike: usize, checkpoint: Option<&Checkpoint>) -> Res
         return Ok(task.question.reduce(counts));
     }
     if checkpoint.is_some_and(Checkpoint::has_table) {
-        return Engine::Pockets.run(task, checkpoint);
+        match Engine::Pockets.run(task, checkpoint) {
+            Err(error) if error.is_short_of_memory() => {}
+            outcome => return outcome,
+        }
     }
-    let choice = offers(task).choose()?;
-    let cost = Cost { seconds: choice.cost.seconds * alike as f64, ..choice.cost };
-    Estimate { engine: choice.engine, cost }.announce(task.options)?;
-    if let Some(checkpoint) = checkpoint {
-        finish_other_passes(task, &choice.work, checkpoint)?;
-    }
-    choice.work.run(task, checkpoint)
+    offers(task).run(|choice| {
+        let cost = Cost { seconds: choice.cost.seconds * alike as f64, ..choice.cost }.within(task.budget);
+        Estimate { engine: choice.engine, cost }.announce(task.options)?;
+        if let Some(checkpoint) = checkpoint {
+            finish_other_passes(task, &choice.work, checkpoint)?;
+        }
+        choice.work.run(task, checkpoint)
+    })
 }
 
 /// A saved pass needs the program that began it, which was another if the threads, the memory or the release were. If

@@ -19,6 +19,8 @@ const MODEST_BYTES: f64 = 1e9;
 const WORTH_OF_MEMORY: f64 = 0.15;
 /// The least memory of a count is that of an engine which is at most this many times as slow as the chosen one.
 const SLOWEST_FALLBACK: f64 = 10.0;
+/// An engine that is estimated not to fit, but may, goes first only if it would be this many times as fast.
+const LONG_SHOT: f64 = 30.0;
 /// A split sweep is laid out for its budget, and with more memory it may need this many times what it did with less.
 const LAYOUT_SLACK: f64 = 1.02;
 /// What the process holds beside its job: the program itself, stacks and buffers.
@@ -34,7 +36,7 @@ pub struct Plan {
     pub seconds: Option<f64>,
     /// The memory of the whole process, within the limits that are set.
     pub bytes: Option<u64>,
-    /// The least limit on memory under which the count runs, if up to ten times as slowly.
+    /// The least limit on memory under which the count runs, perhaps far more slowly.
     pub least_bytes: Option<u64>,
 }
 
@@ -80,6 +82,12 @@ impl Cost {
     /// Of work that takes the same memory under any budget.
     pub fn fixed(seconds: f64, bytes: f64) -> Self {
         Self { seconds, bytes, least_bytes: bytes }
+    }
+
+    /// Of work that ends at the latest when it has filled the budget.
+    pub fn within(self, budget: Budget) -> Self {
+        let share = (budget.bytes as f64 / self.bytes).min(1.0);
+        Self { seconds: share * self.seconds, bytes: share * self.bytes, ..self }
     }
 
     /// The cost of this work and then some other.
@@ -230,6 +238,26 @@ impl<'a, T> Planner<'a, T> {
         }
     }
 
+    /// Gives the best offer that fits to `run`. An engine whose memory is only an estimate may yet run out of it, and
+    /// then the next has its turn.
+    pub fn run<R>(mut self, mut run: impl FnMut(&Choice<T>) -> Result<R>) -> Result<R> {
+        while let Some(choice) = self.next_within(f64::INFINITY)? {
+            match run(&choice) {
+                Err(error) if error.is_short_of_memory() => self.add_failure(&choice, error),
+                outcome => return outcome,
+            }
+        }
+        Err(self.refusal()?)
+    }
+
+    fn add_failure(&mut self, choice: &Choice<T>, error: Error) {
+        let error = match self.budget.holds(choice.cost.bytes) {
+            true => error,
+            false => self.budget.refusal(self.job, choice.cost.bytes, ", by a rough estimate"),
+        };
+        self.add(Offer::refused(choice.engine, error));
+    }
+
     /// Takes the best of the offers that are left, unless it takes more than `seconds`.
     pub fn next_within(&mut self, seconds: f64) -> Result<Option<Choice<T>>> {
         while let Some(best) = self.best().filter(|&best| self.offers[best].cost.seconds <= seconds) {
@@ -266,6 +294,10 @@ impl<'a, T> Planner<'a, T> {
 
     /// The engine that would be chosen, and the cost with planning. If none fits, that which needs the least memory.
     pub fn foresee(mut self) -> Result<Estimate> {
+        // A plan does not count on luck.
+        for offer in std::mem::take(&mut self.offers) {
+            self.add(Offer { sure_bytes: offer.cost.least_bytes, ..offer });
+        }
         let Some(Choice { engine, mut cost, .. }) = self.next_within(f64::INFINITY)? else {
             let leanest = self.leanest(f64::INFINITY)?;
             return match leanest.filter(|offer| matches!(offer.state, State::TooLarge)) {
@@ -304,7 +336,10 @@ impl<'a, T> Planner<'a, T> {
             let offer = &self.offers[at];
             matches!(offer.state, State::Guess { .. } | State::Firm(_)) && self.budget.holds(offer.sure_bytes)
         };
-        let price = |at: usize| price(self.offers[at].cost.seconds, self.offers[at].cost.bytes);
+        let price = |at: usize| {
+            let Cost { seconds, bytes, least_bytes } = self.offers[at].cost;
+            price(seconds, bytes) * if self.budget.holds(least_bytes) { 1.0 } else { LONG_SHOT }
+        };
         (0..self.offers.len()).filter(is_open).min_by(|&a, &b| price(a).total_cmp(&price(b)))
     }
 

@@ -201,6 +201,7 @@ impl Walk {
     /// Each flip is as likely as its reverse, so the uniform distribution stays. A side on the hull is never flipped,
     /// so the walk has no period.
     fn advance(&mut self) -> Result<Subdivision> {
+        self.flipper.options.check_cancel()?;
         let sides = self.flipper.mesh.sides() as u64;
         // Draws from here on would favour the first sides.
         let fair = u64::MAX - u64::MAX % sides;

@@ -118,6 +118,7 @@ fn built<'a>(
     build: impl FnOnce() -> Result<Order> + 'a,
 ) -> Offer<'a, Order> {
     Offer::guess(engine, Guess { planning_seconds: 0.0, running_seconds: seconds, sure_bytes }, move || {
+        options.budget().require(RANKING, sure_bytes)?;
         let cost = Cost::fixed(seconds, sure_bytes);
         Estimate { engine, cost }.announce(options)?;
         Ok(vec![Offer::firm(engine, Cost::default(), build()?)])

@@ -212,13 +212,16 @@ fn second_count(task: Task, first: &Choice<Engine>) -> Result<(Vec<UBig>, Verifi
     while let Some(second) = planner.next_within(SLOWEST_SECOND * first.cost.seconds.max(MOMENT))? {
         if !second.work.has_steps_of(&first.work) {
             let (route, reason) = describe(first.engine, second.engine);
-            return Ok((run(task, &second.work)?, verification(route, Medium, reason)));
+            match run(task, &second.work) {
+                Err(error) if error.is_short_of_memory() => {}
+                residues => return Ok((residues?, verification(route, Medium, reason))),
+            }
         }
     }
     if let Some(halves) = parted_by_an_edge(task.selection) {
         let half = |selection| {
             let task = Task { selection, ..task };
-            run(task, &offers(task).choose()?.work)
+            offers(task).run(|choice| run(task, &choice.work))
         };
         if let Ok(halves) = within_reach(halves.iter().map(half).collect::<Result<Vec<_>>>())? {
             let sums = halves[0].iter().zip(&halves[1]).map(|(with, without)| with + without).collect();

@@ -68,6 +68,10 @@ impl Error {
         self.needed_bytes
     }
 
+    pub(crate) fn is_short_of_memory(&self) -> bool {
+        self.needed_bytes.is_some()
+    }
+
     /// Adds a clause to the message.
     pub(crate) fn and(self, clause: impl Into<Message>) -> Self {
         Self { message: message!(self.message, "; ", clause.into()), ..self }

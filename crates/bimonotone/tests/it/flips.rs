@@ -172,3 +172,11 @@ fn a_wide_obstruction_is_found() {
     assert!(stretches.iter().min() >= Some(&RBig::ZERO) && stretches.iter().max() > Some(&RBig::ZERO));
     assert!(speeds.keys().all(|point| [point % 20, point / 20].iter().all(|part| (1..19).contains(part))));
 }
+
+#[test]
+fn a_walk_without_steps_keeps_its_time_limit() {
+    let options = Options::default().time_limit(std::time::Duration::from_millis(200));
+    let family = family(&Configuration::grid(3, 3).unwrap(), "").with_options(options);
+    let ending = family.walk(None, 0, 1).unwrap().take(100_000_000).find_map(Result::err);
+    assert_eq!(ending.map(|error| error.kind()), Some(ErrorKind::Limit));
+}

@@ -59,6 +59,33 @@ fn a_count_runs_in_its_least_memory_and_a_transposed_grid_has_the_same_plan() {
     );
 }
 
+/// Pockets know their memory only roughly, so they may be tried where they turn out not to fit.
+#[test]
+fn a_count_that_pockets_offer_runs_in_its_least_memory() {
+    let inner = (0..8).map(|at| [8 + at % 5, 150 + 7 * at]);
+    let arc = Configuration::new((0..24).map(|x| [x, x * x]).chain(inner)).unwrap();
+    for points in [arc, Configuration::grid(3, 3).unwrap(), Configuration::grid(4, 5).unwrap()] {
+        for words in ["", "--full", "--all --triangulations --full", "--all --face-to-face --full"] {
+            let family = Family::new(&points, flags(words)).with_options(Options::default().threads(2));
+            let least = family.plan(Method::Auto).unwrap().least_bytes.unwrap();
+            for bytes in [least, 2 * least] {
+                assert_eq!(within(&family, bytes).count(), family.count(), "{words} in {bytes} bytes");
+                let plan = within(&family, bytes).plan(Method::Auto).unwrap();
+                assert!(plan.least_bytes.unwrap() <= bytes, "{words} in {bytes} bytes: {plan}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_sample_past_the_memory_is_refused_before_any_count() {
+    let options = Options::default().memory(50 << 20).on_event(|event| {
+        assert!(!matches!(event, Event::Note(_) | Event::Progress { stage: "counting" | "sizing", .. }));
+    });
+    let refusal = grid(12, 12, "").with_options(options).samples(1).unwrap_err();
+    assert!(refusal.to_string().starts_with("ranking this family"), "{refusal}");
+}
+
 #[test]
 fn a_refusal_states_the_least_need_of_any_engine() {
     let refusal = |rows, cols| within(&grid(rows, cols, "--all"), 40 << 20).count().unwrap_err();
@@ -108,4 +135,15 @@ fn a_table_keeps_its_rows_and_counts_in_one_checkpoint() {
     assert_eq!(table.clone().counted(flags(""), Method::Auto, &saving).unwrap(), expected);
     let idle = saving.on_event(|event| assert!(!matches!(event, Event::Progress { .. })));
     assert_eq!(table.counted(flags(""), Method::Auto, &idle).unwrap(), expected);
+}
+
+#[test]
+fn a_row_that_passes_its_time_limit_keeps_its_first_counts() {
+    let (folder, table) = (tempfile::tempdir().unwrap(), Table::new([3], 2..=600).unwrap());
+    let limited = Options::default().time_limit(Duration::from_secs(1));
+    for options in [limited.clone().checkpoint(folder.path(), Duration::MAX), limited] {
+        let counted = table.clone().counted(flags(""), Method::Auto, &options).unwrap();
+        let (size, count) = counted.entries().nth(3).unwrap();
+        assert_eq!((size, count), ([3, 5], Some(&2_725_152.into())));
+    }
 }

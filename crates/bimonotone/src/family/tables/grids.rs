@@ -219,6 +219,14 @@ struct Row<'a> {
     options: &'a Options,
 }
 
+/// Under a time limit, the first sweep of a row is to take at most one part in so many of the time. It puts some counts
+/// in hand, and shows how good the estimates are here.
+const FIRST_CAUTION: f64 = 50.0;
+/// A later one may be this many times as far off its estimate as the one before.
+const LATER_CAUTION: f64 = 1.5;
+/// A longer row is tried only if it adds this share to the columns.
+const WORTHWHILE: f64 = 0.1;
+
 impl Row<'_> {
     fn with_task<T>(&self, cols: usize, work: impl FnOnce(Task) -> Result<T>) -> Result<T> {
         let selection = Selection::new(&Configuration::grid(self.rows, cols)?, self.flags);
@@ -226,43 +234,54 @@ impl Row<'_> {
         work(Task::new(&selection, Question::Row, &options))
     }
 
+    /// The estimated seconds of the sweep up to so many columns, if that may fit the memory.
+    fn guess(&self, cols: usize) -> Option<f64> {
+        self.with_task(cols, |task| Ok(offers(task).least_seconds())).ok().flatten()
+    }
+
+    /// How many of these sorted lengths may fit the memory, and are estimated to take at most so long.
+    fn reach(&self, lengths: &[usize], seconds: f64) -> usize {
+        lengths.partition_point(|&cols| self.guess(cols).is_some_and(|guess| guess <= seconds))
+    }
+
     /// The counts from one column on, up to the largest of these sorted lengths that is within reach. `None` if no
     /// sweep gives such a row.
     fn longest(&self, lengths: &[usize]) -> Result<Option<Vec<UBig>>> {
-        /// Until some counts are in hand, a sweep may take only this share of the time, in case its estimate is too
-        /// low.
-        const FIRST_SHARE: f64 = 0.2;
-        /// A longer row is tried only if it adds this share to the columns.
-        const WORTHWHILE: f64 = 0.1;
         let applies = |&cols: &usize| {
             cols > self.rows && self.with_task(cols, |task| Ok(offers(task).has_offers())).unwrap_or(true)
         };
         let mut open = &lengths[lengths.partition_point(|cols| !applies(cols))..];
-        let (mut row, mut has_failed) = (Vec::new(), false);
         if open.is_empty() {
             return Ok(None);
         }
+        let (mut row, mut has_failed, mut caution) = (Vec::new(), false, FIRST_CAUTION);
         loop {
+            let left = self.options.seconds_left();
             // With a checkpoint, work up to the time limit is not wasted.
-            let share = if row.is_empty() { FIRST_SHARE } else { 1.0 };
-            let seconds = if self.options.saving().is_some() {
-                f64::INFINITY
-            } else {
-                share * self.options.seconds_left()
+            let bold = self.reach(open, if self.options.saving().is_some() { f64::INFINITY } else { left });
+            let careful = self.reach(open, left / caution);
+            let reach = match (row.is_empty(), self.options.saving()) {
+                (true, _) => careful.max(bold.min(1)),
+                (false, Some(_)) => bold,
+                (false, None) => careful,
             };
-            let is_in_reach = |&cols: &usize| {
-                let guess = self.with_task(cols, |task| Ok(offers(task).least_seconds()));
-                guess.is_ok_and(|guess| guess.is_some_and(|guess| guess <= seconds))
-            };
-            let reach = open.partition_point(is_in_reach);
             let Some(at) = reach.checked_sub(1).map(|last| if has_failed { last / 2 } else { last }) else {
                 return Ok(Some(row));
             };
             if reach < open.len() && (open[at] as f64) < (1.0 + WORTHWHILE) * row.len() as f64 {
                 return Ok(Some(row));
             }
-            match within_reach(self.with_task(open[at], answer))? {
-                Ok(found) => (row, open) = (found, &open[at + 1..]),
+            // The length of a careful sweep depends on the clock, so no later run would find its checkpoint.
+            let options = if reach < bold { self.options.without_checkpoint() } else { self.options.clone() };
+            match within_reach(Row { options: &options, ..*self }.with_task(open[at], answer))? {
+                Ok(found) => {
+                    let slowness =
+                        self.guess(open[at]).map(|guess| (left - self.options.seconds_left()) / guess);
+                    caution = slowness
+                        .filter(|slowness| slowness.is_normal())
+                        .map_or(caution, |slowness| LATER_CAUTION * slowness);
+                    (row, open) = (found, &open[at + 1..]);
+                }
                 Err(error) if self.options.is_out_of_time(&error) => {
                     self.options.note(error.message().clone());
                     return Ok(Some(row));
