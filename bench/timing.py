@@ -9,6 +9,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = str(Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "bimonotone")
+#: In seconds.
+LONG_RUN = 3
+#: A run that spends more than this share of its time in the kernel has waited for a virtual machine's host.
+WAITING = 0.3
 
 
 @dataclass
@@ -16,6 +20,7 @@ class Run:
     output: str
     seconds: float
     peak_bytes: int
+    system_seconds: float
 
     def cost(self) -> str:
         return f"{self.seconds:.3g} s, {self.peak_bytes / 1e6:.0f} MB"
@@ -35,14 +40,16 @@ def once(command: list[str], stdin: str = "") -> Run:
     if process.returncode != 0 and not (process.returncode == 3 and output):
         sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return Run(output.strip(), time.perf_counter() - start, usage.ru_maxrss * unit)
+    return Run(output.strip(), time.perf_counter() - start, usage.ru_maxrss * unit, usage.ru_stime)
 
 
 def best(command: list[str], stdin: str = "") -> Run:
-    """The fastest of three runs, or a single run if that takes over three seconds."""
+    """The fastest of three runs. A long one is repeated only if it waited for fresh memory."""
     runs = [once(command, stdin)]
-    if runs[0].seconds < 3:
-        runs += [once(command, stdin) for _ in range(2)]
+    while len(runs) < 3 and (
+        runs[-1].seconds < LONG_RUN or runs[-1].system_seconds > WAITING * runs[-1].seconds
+    ):
+        runs.append(once(command, stdin))
     return min(runs, key=lambda run: run.seconds)
 
 
