@@ -86,6 +86,8 @@ def rust(node: Any) -> str:
             return f"({''.join(rust(part) + ',' for part in parts)})"
         case {"impl_trait": nodes}:
             return f"impl {bounds(nodes)}"
+        case {"function_pointer": {"sig": {"inputs": inputs, "output": output}}}:
+            return f"fn({', '.join(rust(kind) for _, kind in inputs)}) -> {rust(output)}"
         case {"dyn_trait": {"traits": traits}}:
             return "dyn " + " + ".join(path(part["trait"]) for part in traits)
     sys.exit(f"teach this script to write the type {node}")

@@ -19,6 +19,7 @@ const _: () = {
         }
     }
     const _: fn(&str, [&str; 2]) -> Result<Axis> = Axis::named;
+    const _: fn(&str, &[&str]) -> Result<Axis> = Axis::named_among;
     fn traits()
     where
         Axis: Clone + Copy + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
@@ -30,6 +31,7 @@ const _: () = {
     const _: fn(&BoxGrid, Flags) -> BoxFamily = BoxFamily::new;
     const _: fn(BoxFamily, Options) -> BoxFamily = BoxFamily::with_options;
     const _: fn(&BoxFamily) -> Result<Count> = BoxFamily::count;
+    const _: fn(&BoxFamily) -> Result<Plan> = BoxFamily::plan;
     const _: fn(&BoxFamily, &Count) -> Result<Verification> = BoxFamily::verify;
     const _: fn(&BoxFamily) -> Result<BoxMembers> = BoxFamily::members;
     fn traits()
@@ -239,6 +241,39 @@ const _: () = {
 };
 
 const _: () = {
+    fn shape(value: CurveEdge) {
+        match value {
+            CurveEdge { ends, weight, .. } => {
+                let _: [usize; 2] = ends;
+                let _: Number = weight;
+            }
+        }
+    }
+    fn traits()
+    where
+        CurveEdge: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: CurveRay) {
+        match value {
+            CurveRay { vertex, direction, weight, .. } => {
+                let _: usize = vertex;
+                let _: Point = direction;
+                let _: Number = weight;
+            }
+        }
+    }
+    fn traits()
+    where
+        CurveRay: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: Data) {
         match value {
             Data { points, extra, names, .. } => {
@@ -248,10 +283,36 @@ const _: () = {
             }
         }
     }
+    const _: fn(&Data) -> usize = Data::variables;
     const _: fn(Data, Option<Vec<Number>>) -> Result<Observations> = Data::observations;
+    const _: fn(Data, Option<Vec<Number>>) -> Result<Dataset> = Data::dataset;
     fn traits()
     where
         Data: Clone + Debug + Default + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    fn of_values(
+        a0: impl std::iter::IntoIterator<Item: Into<Number>>,
+        a1: impl std::iter::IntoIterator<Item: Into<Number>>,
+    ) -> Result<Dataset> {
+        Dataset::of_values(a0, a1)
+    }
+    const _: fn(Dataset, Axis, &str) -> Dataset = Dataset::named;
+    const _: for<'s> fn(&'s Dataset) -> Vec<&'s str> = Dataset::names;
+    const _: fn(Dataset, f64) -> Result<Dataset> = Dataset::tolerance;
+    const _: fn(Dataset, Axis) -> Dataset = Dataset::flipped;
+    const _: fn(Dataset, Axis) -> Result<Dataset> = Dataset::logged;
+    const _: fn(&Dataset) -> Result<Observations> = Dataset::observations;
+    const _: fn(&Dataset, Model, &Options) -> Result<Estimate> = Dataset::fit;
+    const _: fn(&Dataset, &Estimate, Model, &Options) -> Result<Estimate> = Dataset::fit_from;
+    const _: fn(&Dataset, Model, Mixture, &Options) -> Result<Estimate> = Dataset::fit_mixture;
+    const _: fn(&Dataset, u64, &Options) -> Result<Test> = Dataset::test_log_concavity;
+    fn traits()
+    where
+        Dataset: Clone + Debug + From<Observations> + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
@@ -306,12 +367,14 @@ const _: () = {
     fn traits()
     where
         Density: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+        Estimate: From<Density>,
     {
     }
 };
 
 const _: () = {
     const _: fn(&Error) -> ErrorKind = Error::kind;
+    const _: for<'s> fn(&'s Error) -> &'s Message = Error::message;
     fn traits()
     where
         Error: Clone
@@ -348,6 +411,55 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(&Estimate) -> String = Estimate::to_json;
+    const _: fn(&str) -> Result<Estimate> = Estimate::from_json;
+    fn save(a0: &Estimate, a1: impl AsRef<std::path::Path>) -> Result<()> {
+        Estimate::save(a0, a1)
+    }
+    const _: fn(&str) -> Result<Estimate> = Estimate::load;
+    const _: fn(&Estimate) -> Vec<f64> = Estimate::mean;
+    const _: fn(&Estimate) -> Vec<Vec<f64>> = Estimate::covariance;
+    const _: fn(&Estimate, &[f64]) -> f64 = Estimate::log_pdf;
+    const _: fn(&Estimate, &[f64]) -> f64 = Estimate::pdf;
+    const _: fn(&Estimate, &[f64]) -> Vec<f64> = Estimate::memberships;
+    const _: fn(&Estimate, &[f64]) -> Option<usize> = Estimate::classify;
+    const _: fn(&Estimate, &[f64]) -> f64 = Estimate::cdf;
+    const _: fn(&Estimate, Axis, f64) -> f64 = Estimate::marginal;
+    const _: fn(&Estimate, Axis, f64) -> f64 = Estimate::marginal_cdf;
+    const _: fn(&Estimate, Axis, f64) -> Result<f64> = Estimate::marginal_quantile;
+    const _: fn(&Estimate, Axis, [f64; 2]) -> f64 = Estimate::conditional_pdf;
+    const _: fn(&Estimate, Axis, f64, &[f64]) -> Result<Vec<f64>> = Estimate::conditional_quantiles;
+    const _: fn(&Estimate, Axis) -> [f64; 2] = Estimate::range;
+    fn samples<'s>(a0: &'s Estimate, a1: u64) -> impl std::iter::Iterator<Item = Vec<f64>> + Send + 's {
+        Estimate::samples(a0, a1)
+    }
+    const _: fn(&Estimate, f64) -> Result<Regions> = Estimate::region;
+    const _: for<'s> fn(&'s Estimate) -> Vec<&'s str> = Estimate::names;
+    const _: fn(&Estimate) -> Model = Estimate::model;
+    const _: fn(&Estimate, Axis) -> bool = Estimate::is_logged;
+    const _: fn(&Estimate, Axis) -> bool = Estimate::is_flipped;
+    const _: fn(&Estimate) -> bool = Estimate::is_smoothed;
+    const _: fn(&Estimate) -> bool = Estimate::is_mixture;
+    const _: for<'s> fn(&'s Estimate) -> &'s FitReport = Estimate::report;
+    const _: for<'s> fn(&'s Estimate) -> &'s [f64] = Estimate::history;
+    const _: fn(&Estimate) -> Vec<f64> = Estimate::proportions;
+    const _: fn(&Estimate) -> Vec<Estimate> = Estimate::components;
+    const _: for<'s> fn(&'s Estimate) -> Option<&'s Density> = Estimate::density;
+    const _: fn(&Estimate) -> Option<Vec<[f64; 2]>> = Estimate::knots;
+    const _: fn(&Estimate) -> Result<Estimate> = Estimate::smoothed;
+    const _: fn(&Estimate, &[f64]) -> Result<Estimate> = Estimate::smoothed_by;
+    const _: fn(&Estimate) -> Message = Estimate::verdict;
+    const _: fn(&Estimate, &Plot) -> Result<Picture> = Estimate::plot;
+    const _: fn(&Estimate) -> Result<Picture> = Estimate::tent_picture;
+    fn traits()
+    where
+        Estimate:
+            Clone + Debug + From<Density> + From<Smoothed> + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape<'a>(value: Event<'a>) {
         match value {
             Event::Progress { stage, fraction, .. } => {
@@ -368,28 +480,37 @@ const _: () = {
 };
 
 const _: () = {
-    const _: fn(&Family) -> Result<Members> = Family::members;
-    const _: fn(&Family, Shard) -> Result<Members> = Family::shard;
-    const _: fn(&Family, &Count) -> Result<Option<Subdivision>> = Family::nth;
-    const _: fn(&Family, &Subdivision) -> Result<Option<Count>> = Family::rank;
-    const _: fn(&Family) -> Orbits = Family::orbits;
+    const _: fn(&Family) -> Result<Count> = Family::count;
+    const _: fn(&Family, Method) -> Result<Count> = Family::count_by;
+    const _: fn(&Family, Shard) -> Result<Count> = Family::count_shard;
     const _: fn(&Family) -> Result<Vec<(usize, Count)>> = Family::count_by_cells;
-    const _: fn(&Family) -> Result<Vec<u64>> = Family::moduli;
-    const _: fn(&Family, u64) -> Result<u64> = Family::residue;
-    const _: fn(&Family, &[(u64, u64)]) -> Result<Count> = Family::join_residues;
-    const _: fn(&Family, u64) -> Result<Samples> = Family::samples;
-    const _: fn(&Family, &Count, Method) -> Result<Verification> = Family::verify;
+    const _: fn(&Family, Method) -> Result<Plan> = Family::plan;
+    const _: fn(&Family) -> Result<Plan> = Family::plan_by_cells;
+    const _: fn(&Family) -> Result<FlipGraph> = Family::flip_graph;
     const _: fn(&Configuration, Flags) -> Family = Family::new;
     const _: fn(Family, Options) -> Family = Family::with_options;
     const _: fn(&Family, [usize; 2]) -> Result<Family> = Family::including;
     const _: fn(&Family, [usize; 2]) -> Result<Family> = Family::excluding;
     const _: for<'s> fn(&'s Family) -> &'s Configuration = Family::configuration;
     const _: fn(&Family) -> Flags = Family::flags;
-    const _: fn(&Family) -> Result<Count> = Family::count;
-    const _: fn(&Family, Method) -> Result<Count> = Family::count_by;
-    const _: fn(&Family, Shard) -> Result<Count> = Family::count_shard;
     const _: fn(&Family, &Subdivision) -> Result<bool> = Family::contains;
-    const _: fn(&Family) -> Result<FlipGraph> = Family::flip_graph;
+    fn neighbours(
+        a0: &Family,
+        a1: &Subdivision,
+    ) -> Result<impl std::iter::Iterator<Item = Result<Subdivision>> + Send + use<>> {
+        Family::neighbours(a0, a1)
+    }
+    const _: fn(&Family, Option<&Subdivision>, u64, u64) -> Result<Walk> = Family::walk;
+    const _: fn(&Family) -> Result<Members> = Family::members;
+    const _: fn(&Family, Shard) -> Result<Members> = Family::shard;
+    const _: fn(&Family, &Count) -> Result<Option<Subdivision>> = Family::nth;
+    const _: fn(&Family, &Subdivision) -> Result<Option<Count>> = Family::rank;
+    const _: fn(&Family) -> Orbits = Family::orbits;
+    const _: fn(&Family) -> Result<Vec<u64>> = Family::moduli;
+    const _: fn(&Family, u64) -> Result<u64> = Family::residue;
+    const _: fn(&Family, &[(u64, u64)]) -> Result<Count> = Family::join_residues;
+    const _: fn(&Family, u64) -> Result<Samples> = Family::samples;
+    const _: fn(&Family, &Count, Method) -> Result<Verification> = Family::verify;
     fn traits()
     where
         Family: Clone + Debug + Send + Sync + Unpin,
@@ -645,6 +766,30 @@ const _: () = {
 };
 
 const _: () = {
+    const _: fn(&Message, Wording) -> String = Message::worded;
+    fn settings<'s>(a0: &'s Message) -> impl std::iter::Iterator<Item = &'s Setting> {
+        Message::settings(a0)
+    }
+    fn traits()
+    where
+        Message: Clone
+            + Debug
+            + Default
+            + Eq
+            + From<&'static str>
+            + From<Setting>
+            + From<String>
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: Method) {
         match value {
             Method::Auto => {}
@@ -667,6 +812,17 @@ const _: () = {
             + Sync
             + Unpin
             + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    const _: fn(usize) -> Mixture = Mixture::of;
+    const _: fn(Mixture, u64) -> Mixture = Mixture::seed;
+    const _: fn(Mixture, usize) -> Mixture = Mixture::most_steps;
+    fn traits()
+    where
+        Mixture: Clone + Copy + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
@@ -727,6 +883,7 @@ const _: () = {
 
 const _: () = {
     const _: fn(&Observations, Model, &Options) -> Result<Density> = Observations::fit;
+    const _: fn(&Observations, &Density, Model, &Options) -> Result<Density> = Observations::fit_from;
     fn new<T: Into<Number>>(a0: impl std::iter::IntoIterator<Item = [T; 2]>) -> Result<Observations> {
         Observations::new(a0)
     }
@@ -747,6 +904,7 @@ const _: () = {
     fn traits()
     where
         Observations: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+        Dataset: From<Observations>,
     {
     }
 };
@@ -762,6 +920,7 @@ const _: () = {
     fn on_event(a0: Options, a1: impl std::ops::Fn(Event<'_>) + Send + Sync + 'static) -> Options {
         Options::on_event(a0, a1)
     }
+    const _: fn(Options, Wording) -> Options = Options::wording;
     fn traits()
     where
         Options: Clone + Debug + Default + Send + Sync + Unpin,
@@ -774,6 +933,7 @@ const _: () = {
     const _: for<'s> fn(&'s Orbits) -> &'s [Vec<usize>] = Orbits::symmetries;
     const _: fn(&Orbits) -> Result<Count> = Orbits::count;
     const _: fn(&Orbits) -> Result<Vec<(usize, Count)>> = Orbits::count_by_cells;
+    const _: fn(&Orbits) -> Result<Plan> = Orbits::plan;
     const _: fn(&Orbits) -> Result<Members> = Orbits::members;
     const _: fn(&Orbits, Shard) -> Result<Members> = Orbits::shard;
     fn traits()
@@ -817,12 +977,32 @@ const _: () = {
 };
 
 const _: () = {
+    fn shape(value: Plan) {
+        match value {
+            Plan { engine, seconds, bytes, least_bytes, .. } => {
+                let _: &'static str = engine;
+                let _: Option<f64> = seconds;
+                let _: Option<u64> = bytes;
+                let _: Option<u64> = least_bytes;
+            }
+        }
+    }
+    fn traits()
+    where
+        Plan:
+            Clone + Debug + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe + std::fmt::Display,
+    {
+    }
+};
+
+const _: () = {
     const _: fn(Plot, &[f64]) -> Plot = Plot::masses;
     const _: fn(Plot, &[f64]) -> Plot = Plot::levels;
     const _: fn(Plot) -> Plot = Plot::bands;
     const _: fn(Plot, Axis, &[f64]) -> Plot = Plot::quantiles;
     const _: fn(Plot, bool) -> Plot = Plot::cells;
     const _: fn(Plot, &Observations) -> Plot = Plot::data;
+    const _: fn(Plot, &Dataset) -> Plot = Plot::dataset;
     const _: fn(Plot, &str) -> Plot = Plot::title;
     const _: fn(Plot, Axis, &str) -> Plot = Plot::label;
     const _: fn(Plot, Axis, f64, f64) -> Plot = Plot::limits;
@@ -841,6 +1021,9 @@ const _: () = {
 
 const _: () = {
     const _: fn(Reader, &str, &str) -> Reader = Reader::columns;
+    const _: fn(Reader, &str) -> Reader = Reader::column;
+    const _: fn(Reader, bool) -> Reader = Reader::allow_one_column;
+    const _: fn(Reader, &str) -> Reader = Reader::logged;
     const _: fn(Reader, &str) -> Reader = Reader::extra_column;
     const _: fn(Reader, Decimal) -> Reader = Reader::decimal;
     const _: fn(Reader, bool) -> Reader = Reader::header;
@@ -881,6 +1064,24 @@ const _: () = {
 };
 
 const _: () = {
+    fn shape(value: Regions) {
+        match value {
+            Regions { mass, threshold, polygons, intervals, .. } => {
+                let _: f64 = mass;
+                let _: f64 = threshold;
+                let _: Vec<Vec<[f64; 2]>> = polygons;
+                let _: Vec<[f64; 2]> = intervals;
+            }
+        }
+    }
+    fn traits()
+    where
+        Regions: Clone + Debug + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: Regularity) {
         match value {
             Regularity::Heights { 0: f0 } => {
@@ -914,6 +1115,53 @@ const _: () = {
     where
         Samples:
             Debug + Send + Sync + Unpin + std::iter::Iterator<Item = std::result::Result<Subdivision, Error>>,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: Setting) {
+        match value {
+            Setting { name, value, .. } => {
+                let _: &'static str = name;
+                let _: SettingValue = value;
+            }
+        }
+    }
+    fn traits()
+    where
+        Setting: Clone
+            + Debug
+            + Eq
+            + PartialEq
+            + RefUnwindSafe
+            + Send
+            + Sync
+            + Unpin
+            + UnwindSafe
+            + std::fmt::Display,
+        Message: From<Setting>,
+    {
+    }
+};
+
+const _: () = {
+    fn shape(value: SettingValue) {
+        match value {
+            SettingValue::Unstated => {}
+            SettingValue::On => {}
+            SettingValue::Number { 0: f0 } => {
+                let _: String = f0;
+            }
+            SettingValue::Word { 0: f0 } => {
+                let _: &'static str = f0;
+            }
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        SettingValue: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
     }
 };
@@ -980,6 +1228,7 @@ const _: () = {
     fn traits()
     where
         Smoothed: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+        Estimate: From<Smoothed>,
     {
     }
 };
@@ -991,6 +1240,7 @@ const _: () = {
             Stop::NoMoreGain => {}
             Stop::TimeLimit => {}
             Stop::Stalled => {}
+            Stop::Collapsed => {}
             _ => {}
         }
     }
@@ -1003,7 +1253,6 @@ const _: () = {
 
 const _: () = {
     const _: fn(&Subdivision, CellFormat) -> String = Subdivision::to_format;
-    const _: fn(&Subdivision) -> Result<FlipsToStandard> = Subdivision::flips_to_standard;
     fn new(
         a0: &Configuration,
         a1: impl std::iter::IntoIterator<Item: AsRef<[usize]>>,
@@ -1020,6 +1269,9 @@ const _: () = {
     const _: fn(&Subdivision, usize) -> Option<Side> = Subdivision::side_through;
     const _: fn(&Subdivision) -> bool = Subdivision::is_face_to_face;
     const _: fn(&Subdivision) -> bool = Subdivision::is_triangulation;
+    const _: fn(&Subdivision) -> Option<Vec<Number>> = Subdivision::gkz;
+    const _: fn(&Subdivision, &Options) -> Result<Cone> = Subdivision::cone;
+    const _: fn(&Subdivision, &Options) -> Result<Regularity> = Subdivision::regularity;
     const _: fn(&Subdivision, [usize; 2]) -> Result<bool> = Subdivision::has_edge;
     const _: for<'s> fn(&'s Subdivision) -> &'s Configuration = Subdivision::configuration;
     fn cells<'s>(a0: &'s Subdivision) -> impl std::iter::ExactSizeIterator<Item = &'s [usize]> + Clone {
@@ -1029,9 +1281,7 @@ const _: () = {
     const _: fn(&Subdivision) -> bool = Subdivision::is_bimonotone;
     const _: fn(&Subdivision) -> Vec<usize> = Subdivision::unused_points;
     const _: fn(&Subdivision) -> bool = Subdivision::is_full;
-    const _: fn(&Subdivision) -> Option<Vec<Number>> = Subdivision::gkz;
-    const _: fn(&Subdivision, &Options) -> Result<Cone> = Subdivision::cone;
-    const _: fn(&Subdivision, &Options) -> Result<Regularity> = Subdivision::regularity;
+    const _: fn(&Subdivision) -> Result<FlipsToStandard> = Subdivision::flips_to_standard;
     fn traits()
     where
         Subdivision: Clone
@@ -1111,17 +1361,18 @@ const _: () = {
 };
 
 const _: () = {
-    const _: fn(&Tent, bool) -> Picture = Tent::picture;
     fn new(a0: &Configuration, a1: impl std::iter::IntoIterator<Item: Into<Number>>) -> Result<Tent> {
         Tent::new(a0, a1)
     }
     const _: for<'s> fn(&'s Tent) -> &'s Subdivision = Tent::subdivision;
+    const _: fn(&Tent) -> TropicalCurve = Tent::curve;
     fn heights<'s>(a0: &'s Tent) -> impl std::iter::ExactSizeIterator<Item = Number> + 's {
         Tent::heights(a0)
     }
     const _: fn(&Tent, &Point) -> Option<Number> = Tent::evaluate;
     const _: fn(&Tent) -> Option<[usize; 2]> = Tent::supermodularity_violation;
     const _: fn(&Tent) -> bool = Tent::is_supermodular;
+    const _: fn(&Tent, bool) -> Picture = Tent::picture;
     fn traits()
     where
         Tent: Clone + Debug + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
@@ -1147,6 +1398,25 @@ const _: () = {
 };
 
 const _: () = {
+    fn shape(value: TropicalCurve) {
+        match value {
+            TropicalCurve { vertices, edges, rays, .. } => {
+                let _: Vec<Point> = vertices;
+                let _: Vec<CurveEdge> = edges;
+                let _: Vec<CurveRay> = rays;
+            }
+        }
+    }
+    const _: fn(&TropicalCurve) -> String = TropicalCurve::to_json;
+    const _: fn(&TropicalCurve) -> Picture = TropicalCurve::picture;
+    fn traits()
+    where
+        TropicalCurve: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     fn shape(value: Verification) {
         match value {
             Verification { route, independence, reason, .. } => {
@@ -1160,6 +1430,21 @@ const _: () = {
     where
         Verification: Clone + Debug + Eq + PartialEq + RefUnwindSafe + Send + Sync + Unpin + UnwindSafe,
     {
+    }
+};
+
+const _: () = {
+    fn traits()
+    where
+        Walk:
+            Debug + Send + Sync + Unpin + std::iter::Iterator<Item = std::result::Result<Subdivision, Error>>,
+    {
+    }
+};
+
+const _: () = {
+    fn alias(value: Wording) -> fn(&Setting) -> String {
+        value
     }
 };
 
