@@ -140,7 +140,7 @@ fn a_table_keeps_its_rows_and_counts_in_one_checkpoint() {
 #[test]
 fn a_row_that_passes_its_time_limit_keeps_its_first_counts() {
     let (folder, table) = (tempfile::tempdir().unwrap(), Table::new([3], 2..=600).unwrap());
-    let limited = Options::default().time_limit(Duration::from_secs(1));
+    let limited = Options::default().time_limit(Duration::from_secs(3));
     for options in [limited.clone().checkpoint(folder.path(), Duration::MAX), limited] {
         let counted = table.clone().counted(flags(""), Method::Auto, &options).unwrap();
         let (size, count) = counted.entries().nth(3).unwrap();
