@@ -14,7 +14,8 @@ use dashu_int::UBig;
 
 use crate::brute_force::{P, cross};
 
-/// The sum of its ends comes first, so that the front moves on evenly. What is yet to be filled lies to its left.
+/// Its first part makes the front move evenly from the lower right, along rising edges. What is yet to be filled lies to
+/// its left.
 type Segment = (P, P, P);
 /// Under `--full`, it also has the points that are yet to become corners.
 type Front = (BTreeSet<Segment>, BTreeSet<P>);
@@ -30,7 +31,7 @@ struct Witness {
 }
 
 fn segment(a: P, b: P) -> Segment {
-    ([a[1] + b[1], a[0] + b[0]], a, b)
+    ([a[1] + b[1] - a[0] - b[0], a[0] + b[0]], a, b)
 }
 
 fn sides(cell: &[P]) -> impl Iterator<Item = (P, P)> + '_ {
@@ -58,7 +59,10 @@ impl Witness {
         let is_allowed = |(a, b): (P, P)| self.flags.all || (b[0] - a[0]) * (b[1] - a[1]) >= 0;
         let is_convex =
             sides(path).all(|(a, b)| path.iter().all(|&c| c == a || c == b || cross(a, b, c) > 0));
-        let holds_a_point = self.points.iter().any(|&p| sides(path).all(|(a, b)| cross(a, b, p) > 0));
+        // Face to face, a point on a side is as lost as one inside.
+        let least = i64::from(self.flags.allows_t_junctions() || path.len() < 3);
+        let is_held = |&p: &P| !path.contains(&p) && sides(path).all(|(a, b)| cross(a, b, p) >= least);
+        let holds_a_point = self.points.iter().any(is_held);
         if !is_convex || self.flags.full && holds_a_point || !sides(path).take(path.len() - 1).all(is_allowed)
         {
             return;
