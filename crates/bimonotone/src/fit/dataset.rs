@@ -212,9 +212,8 @@ impl Dataset {
         self.cloud().weights
     }
 
-    /// The same data with the weight of each distinct point times its share.
-    pub(super) fn reweighted(&self, shares: &[f64]) -> Result<Self> {
-        let cloud = self.cloud();
+    /// The same data with the weight of each distinct point times its share. `cloud` is that of these data.
+    pub(super) fn reweighted(&self, cloud: &Cloud, shares: &[f64]) -> Result<Self> {
         // Smoothing needs the number of rows, which must be the same for a table of counts as for its rows.
         let count = match cloud.rows {
             Some(rows) => {

@@ -269,7 +269,7 @@ impl Em<'_> {
             .filter(|shares| shares.0.len() == count);
         let is_sound = |shares: &Shares| {
             self.collapse(shares).is_none()
-                && shares.0.iter().all(|shares| self.data.reweighted(shares).is_ok())
+                && shares.0.iter().all(|shares| self.data.reweighted(&self.cloud, shares).is_ok())
         };
         let Some(mut shares) = whole.clone().find(is_sound).or_else(|| whole.next()) else {
             let points = cloud.places.len();
@@ -296,7 +296,7 @@ impl Em<'_> {
         let options = self.options.silent().threads((threads / count).max(1));
         let refit = |&number: &usize| -> Result<Option<(Density, Vec<f64>)>> {
             let (shares, last) = (&shares.0[number], last.map(|last| &last.components[number].1));
-            let Ok(mut part) = self.data.reweighted(shares) else { return Ok(None) };
+            let Ok(mut part) = self.data.reweighted(&self.cloud, shares) else { return Ok(None) };
             part.tolerance = Some(tolerance);
             let fit = part.density(self.model, last, &options)?;
             let logs = self.logs(&fit, shares);
